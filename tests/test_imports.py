@@ -11,7 +11,7 @@ from support import ROOT
 
 WORKBENCH = "commands panels api views objects shapes host compat"
 CORE = """
-cli tasks lots reports solids faces comparison mating hobbing features inspection surface estimation results alignment job
+cli tasks lots reports solids faces comparison pairs mating hobbing features inspection surface estimation results alignment job
 parts points standards fitting characteristics base languages
 """
 FOLDERS = [f"workbench/{name}" for name in WORKBENCH.split()] + [f"core/{name}" for name in CORE.split()]

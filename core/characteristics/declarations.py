@@ -223,6 +223,10 @@ MEANINGS: dict[str, Meaning] = {
     "Ea_upper": Meaning(msg("Greatest centre distance"), Group.ROLL_TEST, Bound.NONE, Scope.ROLL, "Ea″s"),
     "Ea_lower": Meaning(msg("Least centre distance"), Group.ROLL_TEST, Bound.NONE, Scope.ROLL, "Ea″i"),
     "nick": Meaning(msg("Largest nick"), Group.ROLL_TEST, Bound.MAGNITUDE, Scope.ROLL),
+    "contact_ratio": Meaning(msg("Transverse contact ratio"), Group.PAIR, Bound.MINIMUM, Scope.MESH, "εα", unit=""),
+    "overlap_ratio": Meaning(msg("Overlap ratio"), Group.PAIR, Bound.MINIMUM, Scope.MESH, "εβ", unit=""),
+    "backlash_min": Meaning(msg("Least normal backlash"), Group.PAIR, Bound.INTERVAL, Scope.MESH),
+    "backlash_max": Meaning(msg("Greatest normal backlash"), Group.PAIR, Bound.INTERVAL, Scope.MESH),
     "eccentricity": Meaning(
         msg("Eccentricity of the teeth to the datum"), Group.LOCATION, Bound.MAGNITUDE, Scope.TEETH
     ),

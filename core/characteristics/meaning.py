@@ -16,6 +16,7 @@ class Group(Enum):
     ASSEMBLY = msg("Assembly")
     LOAD = msg("Load")
     ROLL_TEST = msg("Roll test")
+    PAIR = msg("Gear pair")
     SUMMARY = msg("Summary")
 
 
@@ -41,6 +42,7 @@ class Scope(Flag):
     INVOLUTE = auto()
     ASSEMBLY = auto()
     ROLL = auto()
+    MESH = auto()
     FACE = auto()
     TEETH = STRAIGHT | INVOLUTE
 

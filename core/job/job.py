@@ -19,6 +19,7 @@ from flankmap.core.job.hobbing import Blank, Cutting, Force, Hob, Machine, Searc
 from flankmap.core.job.identity import Identity
 from flankmap.core.job.mating import Assembly, Master
 from flankmap.core.job.measurement import Measurement
+from flankmap.core.job.mesh import Mesh
 from flankmap.core.job.report import Report
 from flankmap.core.job.tolerances import Tolerances
 from flankmap.core.job.toml_limits import MOST_BYTES, check_nesting
@@ -59,6 +60,7 @@ class Job:
     search: Search = field(default_factory=Search, kw_only=True)
     assembly: Assembly = field(default_factory=Assembly, kw_only=True)
     master: Master = field(default_factory=Master, kw_only=True)
+    mesh: Mesh = field(default_factory=Mesh, kw_only=True)
     faces: Faces = field(default_factory=Faces, kw_only=True)
     report: Report = field(default_factory=Report, kw_only=True)
 

@@ -22,6 +22,7 @@ from flankmap.core.results.defects import Defect
 from flankmap.core.results.deviations import Deviations
 from flankmap.core.results.gauge import Gauge
 from flankmap.core.results.inspection import CheckerInspection, Inspection, Source
+from flankmap.core.results.mesh import MeshResult
 from flankmap.core.results.prediction import Prediction
 from flankmap.core.results.result import SCHEMA, Curve
 from flankmap.core.results.roll import RollTest
@@ -30,7 +31,7 @@ from flankmap.core.standards import gost6033
 from flankmap.core.standards.designations import parse_involute
 from flankmap.core.standards.involute_splines import GOST
 
-_KINDS = {kind.kind: kind for kind in (CheckerInspection, Prediction, AssemblyResult, RollTest, Comparison)}
+_KINDS = {kind.kind: kind for kind in (CheckerInspection, Prediction, AssemblyResult, RollTest, MeshResult, Comparison)}
 
 
 def write_archive(path: Path, content: Mapping[str, Json], arrays: Mapping[str, Array]) -> None:

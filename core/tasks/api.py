@@ -11,6 +11,7 @@ from flankmap.core.job.identity import Identity
 from flankmap.core.job.job import Job, load_job, save_job
 from flankmap.core.job.mating import Assembly, Master
 from flankmap.core.job.measurement import Measurement
+from flankmap.core.job.mesh import Mesh
 from flankmap.core.job.report import Report
 from flankmap.core.job.tolerances import Tolerances
 from flankmap.core.lots.statistics import Lot
@@ -29,7 +30,7 @@ from flankmap.core.tasks.estimating import estimate
 from flankmap.core.tasks.estimating import estimate_clouds as estimate_clouds
 from flankmap.core.tasks.hobbing import diagnose, optimise, predict
 from flankmap.core.tasks.inspecting import inspect, limits, model, read_points
-from flankmap.core.tasks.mating import assemble, pair, roll
+from flankmap.core.tasks.mating import assemble, mesh, pair, roll
 from flankmap.core.tasks.reviewing import review
 from flankmap.core.tasks.shapes import fit, inspect_faces
 from flankmap.core.tasks.tables import batch, save_table, watch
@@ -59,6 +60,7 @@ __all__ = [
     "Machine",
     "Master",
     "Measurement",
+    "Mesh",
     "MismatchError",
     "PointsError",
     "Region",
@@ -78,6 +80,7 @@ __all__ = [
     "inspect_faces",
     "limits",
     "load_job",
+    "mesh",
     "model",
     "optimise",
     "pair",

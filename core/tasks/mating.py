@@ -1,4 +1,4 @@
-"""Assembly, pairing and the roll test."""
+"""Assembly, pairing, the roll test and the gear pair."""
 
 from collections.abc import Sequence
 
@@ -16,9 +16,12 @@ from flankmap.core.mating.mesh import mesh_of
 from flankmap.core.mating.pairing import pair_lots
 from flankmap.core.mating.roll_test import is_trace, roll_surface, roll_trace
 from flankmap.core.mating.surfaces import RealPart
+from flankmap.core.pairs.evaluation import evaluate_pair
+from flankmap.core.pairs.mounting import pair_of
 from flankmap.core.reports.outputs import write_outputs, write_table
 from flankmap.core.results.assembly import AssemblyResult, Pair
 from flankmap.core.results.inspection import Inspection
+from flankmap.core.results.mesh import MeshResult
 from flankmap.core.results.result import SCHEMA
 from flankmap.core.results.roll import RollTest
 from flankmap.core.tasks.inputs import JobLike, Points, clouds_of, job_of
@@ -101,6 +104,29 @@ def roll(job: JobLike, points: Surface = None, *, out: PathLike | None = None, r
         clouds, datum = clouds_of(points, job.measurement), clouds_of(job.measurement.datum_files, job.measurement)
         traced = len(clouds) == 1 and is_trace(clouds[0])
         result = roll_trace(job, clouds[0]) if traced else roll_surface(job, inspect_clouds(job, clouds, datum))
+    write_outputs(result, out, None, report)
+    return result
+
+
+def mesh(
+    job: JobLike,
+    points: Surface,
+    mate: JobLike,
+    mate_points: Surface = None,
+    *,
+    out: PathLike | None = None,
+    report: bool = True,
+) -> MeshResult:
+    """Run a gear with its mate. Each has points, the result of `inspect` or `predict`, or None for its drawing alone.
+
+    >>> import flankmap
+    >>> pinion, wheel = (flankmap.Gear(module=2, teeth=teeth, length=20) for teeth in (20, 40))
+    >>> round(flankmap.mesh(pinion, None, wheel).find("contact_ratio").value, 3)
+    1.635
+    """
+    job, mate = job_of(job), job_of(mate)
+    pair_of(job, mate)
+    result = evaluate_pair(RealPart(job, _surface(job, points)), RealPart(mate, _surface(mate, mate_points)))
     write_outputs(result, out, None, report)
     return result
 

@@ -1,0 +1,1 @@
+"""A gear with its mate: geometry, backlash, and how the real flanks run."""
