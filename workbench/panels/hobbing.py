@@ -23,6 +23,7 @@ from flankmap.workbench.objects.result import show_alone
 from flankmap.workbench.panels.base import ComputingPanel
 from flankmap.workbench.panels.camera import fit_view
 from flankmap.workbench.panels.choices import Choice, ObjectChoice
+from flankmap.workbench.panels.diagnosis import diagnosis_buttons
 from flankmap.workbench.panels.files import ask_to_open, ask_to_save, file_types
 from flankmap.workbench.panels.form import KeyForm, section
 from flankmap.workbench.panels.pictures import show_charts
@@ -112,7 +113,6 @@ class HobbingPanel(ComputingPanel):
         correct = Button(
             msg("Cancel the barrel"), msg("Vary the infeed along the teeth, against the bending"), self.correct
         )
-        diagnose = Button(msg("Diagnose"), msg("Fit the machine and the blank to the measured part"), self.diagnose)
         take = Button(
             msg("From selected solid"), msg("Take the segments from the selected turned solid"), self.from_solid
         )
@@ -120,7 +120,7 @@ class HobbingPanel(ComputingPanel):
         load = Button(msg("Load profile…"), msg("Read a machine's values from a file"), self.load_profile)
         save = Button(msg("Save profile…"), msg("Keep this machine's values for other parts"), self.save_profile)
         self.layout.addLayout(buttons(causes, fastest, plots))
-        self.layout.addLayout(buttons(correct, diagnose))
+        self.layout.addLayout(buttons(correct, *diagnosis_buttons(self)))
         self.forms["shaft"].rows.insertRow(0, self.segments)
         self.forms["shaft"].rows.insertRow(1, buttons(take, turn))
         self.forms["machine"].rows.insertRow(0, buttons(load, save))
@@ -190,9 +190,6 @@ class HobbingPanel(ComputingPanel):
     def fastest(self) -> None:
         if result := self.answer(api.optimise):
             show_charts(self.obj.Label, lambda: charts(result)[-1:])
-
-    def diagnose(self) -> None:
-        self.answer(api.diagnose)
 
     def charts(self) -> None:
         if result := self.answer(api.result_of):
