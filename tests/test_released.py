@@ -1,11 +1,15 @@
 """What a program could read from a released result.json is still there."""
 
 import json
+import zipfile
 
+import numpy as np
 import pytest
 from support import ROOT
 
 import flankmap
+from flankmap.core.reports.outputs import report_of, write_document
+from flankmap.core.results.storage import load_inspection
 
 
 def test_the_example_keeps_the_keys_rows_and_values_of_version_0_1():
@@ -22,3 +26,28 @@ def test_the_example_keeps_the_keys_rows_and_values_of_version_0_1():
         assert row.value == pytest.approx(
             old["value"], abs=max(row.uncertainty or 0, 2.5 if row.unit == "um" else 0.01)
         ), old
+
+
+def lost(old, new, path=""):
+    """The places of what `old` holds and `new` does not. A later version may add keys."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return [place for key in old for place in lost(old[key], new.get(key, ...), f"{path}/{key}")]
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        return [place for pair in zip(old, new, strict=True) for place in lost(*pair, path)]
+    return [] if old == new else [path]
+
+
+@pytest.mark.parametrize("name", ["Inspection", "Hobbing", "Comparison"])
+def test_a_result_of_version_0_3_opens_whole_and_gives_its_report(tmp_path, name):
+    with zipfile.ZipFile(ROOT / "tests/stored/version-0.3.FCStd") as document:
+        file = document.extract(f"{name}Data.npz", tmp_path)
+    with np.load(file) as archive:
+        stored, count = json.loads(archive["result"].tobytes()), len(archive["points"])
+    result = load_inspection(file)
+    assert (len(result.curves), len(result.deviations)) == (len(stored.pop("curves")), count)
+    # A prediction's measured part is stored with its own inspection.
+    for key in ("version", "messages", "details", "end_faces", "datum_uncertainty", "measured"):
+        stored.pop(key, None)
+    assert not lost(stored, json.loads(result.to_json()))
+    write_document(report_of(result), tmp_path / "report.html")
+    assert "6x21h9x25a11x5f9" in (tmp_path / "report.html").read_text("utf-8")

@@ -1,7 +1,7 @@
 """Documents that earlier releases saved, here with FreeCAD 0.20.2.
 
 format-1-more.FCStd has the kinds of object that format-1.FCStd lacks. To keep it small, its two predictions were
-stored with every 23rd point.
+stored with every 23rd point. So was that of version-0.3.FCStd, which has the kinds that came with that version.
 """
 
 import json
@@ -207,6 +207,32 @@ def test_format_1_opens_whole_and_recomputes(document, tmp_path):
             obj.InputKey = ""
             obj.touch()
         stored.recompute()
+
+
+def test_version_0_3_opens_whole_and_recomputes(document, tmp_path):
+    """Its first scan is the prediction for 1.5 times the force. In the second, tooth 1 has lost 8 µm."""
+    stored = opened("version-0.3", tmp_path)
+    results, volume = objects_with(stored, ResultObject), stored.Body.Shape.Volume
+    assert [obj.Name for obj in results] == ["Inspection", "Inspection001", "Hobbing", "Comparison"]
+    assert not [(obj.Name, obj.State) for obj in objects_with(stored, Proxy) if obj.State != ["Up-to-date"]]
+    assert (stored.Teeth.RunOut, stored.Teeth.HobDiameter.Value, stored.Hobbing.ShaftFromBody) == ("hob", 70, True)
+    assert api.result_of(stored.Hobbing).diagnosis.machine.force_scale == pytest.approx(1.5, abs=0.02)
+    for state in ("as stored", "recomputed"):
+        assert all(colour_count(obj) > 100 for obj in results), state
+        assert [obj.Verdict for obj in results] == ["fail", "fail", "fail", "none"]
+        assert stored.Inspection.ViewObject.Proxy.pinned[0].lines[0].startswith("b ")
+        assert stored.Inspection.Placement.Base.isEqual(FreeCAD.Vector(50, 0, 55), 1e-6)
+        assert stored.Hobbing.MachineForceScale == pytest.approx(1.5, abs=0.02)
+        assert api.result_of(stored.Hobbing).measured is stored.Inspection.Proxy.result(stored.Inspection)
+        assert api.result_of(stored.Comparison).change("width", tooth=1).change == pytest.approx(-8, abs=0.5)
+        if state == "as stored":
+            for obj in results:
+                obj.InputKey = ""
+            for obj in objects_with(stored, Proxy):
+                obj.touch()
+            stored.recompute()
+    assert stored.Body.Shape.isValid()
+    assert stored.Body.Shape.Volume == pytest.approx(volume, rel=1e-6)
 
 
 def test_without_the_addon_the_solids_still_show(tmp_path):
