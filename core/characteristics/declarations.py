@@ -223,10 +223,17 @@ MEANINGS: dict[str, Meaning] = {
     "Ea_upper": Meaning(msg("Greatest centre distance"), Group.ROLL_TEST, Bound.NONE, Scope.ROLL, "Ea″s"),
     "Ea_lower": Meaning(msg("Least centre distance"), Group.ROLL_TEST, Bound.NONE, Scope.ROLL, "Ea″i"),
     "nick": Meaning(msg("Largest nick"), Group.ROLL_TEST, Bound.MAGNITUDE, Scope.ROLL),
-    "contact_ratio": Meaning(msg("Transverse contact ratio"), Group.PAIR, Bound.MINIMUM, Scope.MESH, "εα", unit=""),
-    "overlap_ratio": Meaning(msg("Overlap ratio"), Group.PAIR, Bound.MINIMUM, Scope.MESH, "εβ", unit=""),
-    "backlash_min": Meaning(msg("Least normal backlash"), Group.PAIR, Bound.INTERVAL, Scope.MESH),
-    "backlash_max": Meaning(msg("Greatest normal backlash"), Group.PAIR, Bound.INTERVAL, Scope.MESH),
+    "contact_ratio": Meaning(msg("Transverse contact ratio"), Group.PAIR, Bound.MINIMUM, Scope.MESH, "εα", unit="1"),
+    "overlap_ratio": Meaning(msg("Overlap ratio"), Group.PAIR, Bound.MINIMUM, Scope.MESH, "εβ", unit="1"),
+    "total_contact_ratio": Meaning(
+        msg("Least total contact ratio"), Group.PAIR, Bound.MINIMUM, Scope.MESH, "εγ", unit="1"
+    ),
+    "tip_clearance": Meaning(
+        msg("Least tip clearance"), Group.PAIR, Bound.MINIMUM, Scope.MESH, unit="mm", on=On.CYLINDERS
+    ),
+    "interference": Meaning(msg("Interference of the tips"), Group.PAIR, Bound.MAGNITUDE, Scope.MESH),
+    "backlash_min": Meaning(msg("Least normal backlash"), Group.PAIR, Bound.MINIMUM, Scope.MESH),
+    "backlash_max": Meaning(msg("Greatest normal backlash"), Group.PAIR, Bound.MAGNITUDE, Scope.MESH),
     "eccentricity": Meaning(
         msg("Eccentricity of the teeth to the datum"), Group.LOCATION, Bound.MAGNITUDE, Scope.TEETH
     ),

@@ -5,8 +5,9 @@ import math
 from flankmap.core.languages.message import joined, msg
 from flankmap.core.languages.units import INCH_NAMES, METRIC_NAMES, in_inches, shown_size
 
-_UNIT_NAMES = {**METRIC_NAMES, "urad": msg("µrad"), "N": msg("N"), "1/in": msg("in⁻¹")}
-_DIGITS = {"um": 1, "mm": 4}
+_UNIT_NAMES = {**METRIC_NAMES, "urad": msg("µrad"), "N": msg("N"), "1/in": msg("in⁻¹"), "1": ""}
+"""The unit "1" is a ratio's, and "" a count's."""
+_DIGITS = {"um": 1, "mm": 4, "1": 3}
 """Inches and ten-thousandths get one more."""
 _FEW_PERCENT = 5
 """A smaller share, such as a shrinkage, says little without decimals."""
@@ -28,8 +29,8 @@ def labelled(name: str, unit: str) -> str:
 
 
 def with_unit(number: str, unit: str) -> str:
-    if unit in ("", "°"):
-        return number + unit
+    if unit_name(unit) in ("", "°"):
+        return number + unit_name(unit)
     return number + " " + unit_name(unit)
 
 

@@ -22,6 +22,10 @@ class Mesh(keys.Table):
     centre_distance_tolerance: float = keys.number(
         "…tolerance ±", "How far the housing may be off that distance, either way", "µm", 0, 1e4, 0.0
     )
+    least_backlash: float | None = keys.number(
+        "Backlash at least", "The normal backlash that is wanted: a limit, and the aim of the allowances", "µm", 0, 1e5
+    )
+    greatest_backlash: float | None = keys.number("…at most", "Its upper end, likewise", "µm", 1, 1e5)
     axial_offset: float = keys.number(
         "Axial offset", "Of the middle of the mate's face width from the gear's, along z", "mm", -1e5, 1e5, 0.0
     )

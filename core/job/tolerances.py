@@ -44,6 +44,7 @@ _LEAST_LIMIT = 0.3
 _LONGEST_CLASS = 80
 """Characters."""
 
+_BARE_UNITS = {"": msg("whole numbers"), "1": msg("plain numbers")}
 _SPELLINGS = {"ISO1328": EDITION_2013, "ISO1328-1": EDITION_2013}
 
 
@@ -51,7 +52,7 @@ def typed_limit(name: str, value: Json) -> TypedLimit:
     meaning = MEANINGS.get(name)
     if meaning is None or meaning.bound is Bound.NONE:
         raise keys.unknown(name, [id for id, known in MEANINGS.items() if known.bound is not Bound.NONE], msg("limit"))
-    unit = METRIC_NAMES.get(meaning.unit, meaning.unit) or msg("whole numbers")
+    unit = (METRIC_NAMES | _BARE_UNITS).get(meaning.unit, meaning.unit)
     if value is False:
         return False
     value = _in_own_unit(name, keys.unquoted(value), meaning.unit)

@@ -34,6 +34,8 @@ _TOLERANCES = {
     29: (130, 200, 250, 300, 400, 500, 600, 800, 1000, 1300, 1600),
     30: (200, 300, 400, 500, 600, 800, 1000, 1300, 1600, 2000, 2400),
 }
+LETTERS, NUMBERS = tuple(_UPPER_ALLOWANCES)[::-1], tuple(_TOLERANCES)
+"""The series, from the thickest teeth and from the finest tolerance on."""
 
 
 def series(text: str) -> tuple[str, int] | None:
