@@ -1,6 +1,7 @@
 """Mean forces, chip thickness, hob life and time of a regime. Not validated against real cuts: see docs/hobbing.md."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -14,10 +15,13 @@ from flankmap.core.hobbing.workpiece import Workpiece
 from flankmap.core.job.hobbing import Cutting, Force, Hob
 from flankmap.core.languages.message import msg
 from flankmap.core.parts.geometry import Geometry
+from flankmap.core.standards.hob_materials import HOB_MATERIALS
 from flankmap.core.standards.materials import MATERIALS
 
 _SMALLEST_HOB = 3
 """In tooth depths. Two of them go to the hob's own teeth, so a diameter up to this leaves it next to no core."""
+_TABLE_SWING = 0.25
+"""Of the peak cutting force: how far the two flanks' chips pull the table either way. Summed chips give 0.17 to 0.32."""
 
 
 @lru_cache(maxsize=64)
@@ -27,6 +31,8 @@ def _area(geometry: Geometry, radius: float, stock: float) -> float:
 
 @dataclass(frozen=True)
 class Pass:
+    number: int
+    """From 0."""
     ahead: float | None
     """Radial stock before it; None for the uncut blank."""
     behind: float
@@ -48,14 +54,14 @@ def passes(rack: Rack, cutting: Cutting) -> list[Pass]:
 
     opening = (area(0) - area(0.05 * whole)) / (0.05 * whole)
     return [
-        Pass(before if before < whole else None, after, before - after, area(after) - area(before), opening)
-        for before, after in pairwise(stocks)
+        Pass(number, before if before < whole else None, after, before - after, area(after) - area(before), opening)
+        for number, (before, after) in enumerate(pairwise(stocks))
     ]
 
 
 @dataclass(frozen=True)
 class Regime:
-    """A hob at a speed and a feed."""
+    """A hob, at the speed and the feed of each pass."""
 
     rack: Rack
     hob: Hob
@@ -76,24 +82,37 @@ class Regime:
     def complete(self) -> bool:
         return None not in (self.hob.diameter, self.hob.gashes, self.cutting.speed, self.cutting.feed)
 
-    @property
-    def numbers(self) -> tuple[float, int, float, float]:
-        """The hob's diameter and gashes, the speed and the feed."""
+    def numbers(self, cut: Pass) -> tuple[float, int, float, float]:
+        """The hob's diameter and gashes, and the speed and the feed of a pass."""
         if not self.complete:
             raise JobError(
                 msg(
                     "This needs [hob] diameter and gashes, and [cutting] speed and feed. Or give the forces in [force]."
                 )
             )
-        return self.hob.diameter or 0, self.hob.gashes or 0, self.cutting.speed or 0, self.cutting.feed or 0
+
+        def own(roughing: tuple[float, ...], finishing: float | None) -> float:
+            return roughing[min(cut.number, len(roughing) - 1)] if roughing and cut.behind else finishing or 0
+
+        cutting = self.cutting
+        speed, feed = own(cutting.roughing_speed, cutting.speed), own(cutting.roughing_feed, cutting.feed)
+        return self.hob.diameter or 0, self.hob.gashes or 0, speed, feed
 
     @property
     def helix_angle(self) -> float:
         return math.atan(self.rack.geometry.twist * self.rack.radius)
 
+    @property
+    def swivel(self) -> float:
+        """Of the hob's axis, out of the work's transverse plane."""
+        if self.hob.lead_angle is not None:
+            return self.helix_angle - math.radians(self.hob.lead_angle)
+        lead = self.hob.starts * self.rack.module / ((self.hob.diameter or math.inf) - 2 * self.rack.geometry.depth)
+        return self.helix_angle - self.hob.sense * math.asin(min(lead, 0.5))
+
     def chip(self, cut: Pass) -> float:
         """The greatest chip thickness in mm, by Hoffmeister's formula."""
-        diameter, gashes, _, feed = self.numbers
+        diameter, gashes, _, feed = self.numbers(cut)
         geometry, module, helix = self.rack.geometry, self.rack.module, abs(self.helix_angle)
         size = (
             4.9
@@ -108,40 +127,77 @@ class Regime:
         """How far ahead of its centre the hob is in the stock."""
         return math.sqrt(cut.depth * ((self.hob.diameter or cut.depth) - cut.depth))
 
+    @property
+    def overrun(self) -> float:
+        """How far beyond each end of helical teeth the hob's centre is when it finishes their last point."""
+        teeth = self.rack.geometry.involute
+        if teeth is None:
+            return 0.0
+        pitch = teeth.roll(teeth.reference_radius)
+        farthest = max(pitch - teeth.root.form_roll, teeth.roll(teeth.tip_radius) - pitch)
+        return farthest * abs(math.tan(teeth.base_helix_angle))
+
+    def approach(self, depth: float) -> float:
+        """From the hob's centre to the blank's face at the first touch. A swivelled hob touches off its middle."""
+        hob, work = (self.hob.diameter or depth) - depth, 2 * self.rack.geometry.tip_radius - depth
+        touches = math.sqrt(depth * (hob + work * math.sin(self.swivel) ** 2)) / abs(math.cos(self.swivel))
+        return max(touches, self.overrun)
+
     def minutes(self, cut: Pass) -> float:
-        diameter, _, speed, feed = self.numbers
+        diameter, _, speed, feed = self.numbers(cut)
         turns = self.hob.starts * 1000 * speed / (math.pi * diameter) / self.rack.geometry.teeth
-        return (self.rack.geometry.length + self.reach(cut)) / (feed * turns)
+        return (self.approach(cut.depth) + self.rack.geometry.length + self.overrun) / (feed * turns)
+
+    def life_in(self, cut: Pass) -> float:
+        """Minutes at the regime of this pass, by Taylor's law."""
+        hob, (_, _, speed, feed) = self.hob, self.numbers(cut)
+        life_speed = hob.life_speed or HOB_MATERIALS[hob.material].life_speed
+        return float(hob.life * (life_speed / speed) ** hob.life_speed_exponent / feed**hob.life_feed_exponent)
 
     @property
     def life(self) -> float:
-        """Minutes, by Taylor's law."""
-        _, _, speed, feed = self.numbers
-        return float(
-            self.hob.life
-            * (self.hob.life_speed / speed) ** self.hob.life_speed_exponent
-            / feed**self.hob.life_feed_exponent
-        )
+        return self.life_over(passes(self.rack, self.cutting))
 
-    def full_forces(self, cut: Pass, options: Force, material: str) -> Array:
-        """Radial, tangential and axial force on the work, with a sharp hob fully in the stock."""
-        diameter, _, speed, feed = self.numbers
+    def wear(self, cut: Pass) -> float:
+        """The share of the hob's life that a pass uses."""
+        return self.minutes(cut) / self.life_in(cut)
+
+    def life_over(self, cuts: Sequence[Pass]) -> float:
+        """Minutes of cutting such parts."""
+        return sum(map(self.minutes, cuts)) / sum(map(self.wear, cuts))
+
+    def edge_forces(self, cut: Pass, options: Force, material: str) -> tuple[float, ...]:
+        """The mean cutting, feed and passive force, with a sharp hob fully in the stock."""
+        diameter, _, speed, feed = self.numbers(cut)
         law = MATERIALS[material]._replace(
             **{name: value for name in MATERIALS[material]._fields if (value := getattr(options, name)) is not None}
         )
         # The power at the hob's rim equals the specific energy times the volume removed in a minute.
         section = cut.area * feed * self.hob.starts / (math.pi * diameter) * (100 / speed) ** options.speed_exponent
         thickness = options.mean_chip * self.chip(cut)
-        main, thrust, passive = (section * law[n] * thickness ** -law[n + 1] for n in (0, 2, 4))
-        lead = self.hob.starts * self.rack.module / (diameter - 2 * self.rack.geometry.depth)
-        swivel = self.helix_angle - (
-            math.asin(min(lead, 0.5)) if self.hob.lead_angle is None else math.radians(self.hob.lead_angle)
-        )
+        return tuple(section * law[n] * thickness ** -law[n + 1] for n in (0, 2, 4))
+
+    def full_forces(self, cut: Pass, options: Force, material: str) -> Array:
+        """Those forces on the work: radial, tangential and axial."""
+        (main, thrust, passive), swivel = self.edge_forces(cut, options, material), self.swivel
         # The stock is met, on average, two thirds of the way along the arc of contact.
-        arc, sense = math.asin(4 / 3 * self.reach(cut) / diameter), -1 if self.cutting.direction == "climb" else 1
+        arc = math.asin(4 / 3 * self.reach(cut) / self.numbers(cut)[0])
+        sense = -1 if self.cutting.direction == "climb" else 1
         along = sense * main * math.cos(arc) + thrust * math.sin(arc)
         radial = thrust * math.cos(arc) - sense * main * math.sin(arc)
         return np.array([radial, along * math.sin(swivel) + options.side_share * passive, along * math.cos(swivel)])
+
+    def peak_factor(self, cut: Pass) -> float:
+        """The force's peak over its mean. Each gash gives a triangular pulse along the arc of contact, and they add."""
+        diameter, gashes, _, _ = self.numbers(cut)
+        half = gashes * math.acos(1 - 2 * cut.depth / diameter) / (4 * math.pi)
+        neighbours = math.floor(half)
+        return (1 + 2 * neighbours - neighbours * (neighbours + 1) / half) / half
+
+    def table_swing(self, cut: Pass, options: Force, material: str) -> float:
+        """How far the tangential force swings to either side of its mean."""
+        peak, mean = self.peak_factor(cut), self.full_forces(cut, options, material)[1]
+        return math.hypot(_TABLE_SWING * peak * self.edge_forces(cut, options, material)[0], (peak - 1) * mean)
 
     def engagement(self, cut: Pass, work: Workpiece, z: Array) -> Array:
         """The share of the full force with the hob's centre at z. It rises on entry, and falls where the stock ends."""

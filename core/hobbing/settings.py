@@ -1,8 +1,11 @@
 """The set-up in words, as a prediction's report states it."""
 
-from flankmap.core.base.keys import Table
+from collections.abc import Mapping
+
+from flankmap.core.base.records import Json
 from flankmap.core.hobbing.process import Process
 from flankmap.core.hobbing.workpiece import Role
+from flankmap.core.job.toml_text import literal
 from flankmap.core.languages.message import joined, msg
 
 _UNSTATED = ("correction", "profile")
@@ -11,6 +14,23 @@ _NAMES = (
     msg("teeth start"),
     msg("support"),
     msg("steady rest"),
+    msg("steady diameter"),
+    msg("steady width"),
+    msg("chuck diameter"),
+    msg("centre diameter"),
+    msg("run out diameter"),
+    msg("keep clear"),
+    msg("tip radius"),
+    msg("protuberance"),
+    msg("protuberance angle"),
+    msg("semi topping height"),
+    msg("semi topping angle"),
+    msg("roughing speed"),
+    msg("roughing feed"),
+    msg("approach"),
+    msg("grinding stock"),
+    msg("heat distortion"),
+    msg("preset"),
     msg("material"),
     msg("youngs modulus"),
     msg("poisson ratio"),
@@ -108,7 +128,7 @@ _WORDS: dict[str, str] = {name.replace(" ", "_"): name for name in _NAMES}
 
 def settings_of(process: Process) -> dict[str, str]:
     job = process.job
-    machine, blank = job.machine, job.blank
+    machine, blank = job.machine.in_effect, job.blank
     stated = {
         msg("the shaft"): job.shaft.segments,
         msg("headstock"): machine.headstock_stiffness,
@@ -132,16 +152,20 @@ def settings_of(process: Process) -> dict[str, str]:
         msg("Hob"): job.hob,
         msg("Cutting"): job.cutting,
         msg("Force"): job.force,
-        msg("Machine"): machine,
+        msg("Machine"): job.machine,
         msg("Blank"): blank,
     }
     settings: dict[str, str] = {msg("Taken as ideal"): joined(", ", ideal) if ideal else msg("nothing")}
-    return settings | {name: text for name, table in tables.items() if (text := _given(table))}
+    given = {name: _listed(table.to_mapping()) for name, table in tables.items()}
+    given[msg("Assumed by the machine's preset")] = _listed(job.machine.assumed)
+    return settings | {name: text for name, text in given.items() if text}
 
 
-def _given(table: Table) -> str:
-    """The keys that the job sets, each with its value as it was typed."""
-    values = {key: value for key, value in table.to_mapping().items() if key not in _UNSTATED}
+def _listed(given: Mapping[str, Json]) -> str:
+    """The keys, each with its value as a job has it."""
+    values = {
+        key: literal(own) if isinstance(own, tuple) else own for key, own in given.items() if key not in _UNSTATED
+    }
     if "segments" in values:
-        values["segments"] = " + ".join(f"⌀{part['diameter']:g}×{part['length']:g}" for part in values["segments"])
+        values["segments"] = " + ".join(f"⌀{part['diameter']:g}×{part['length']:g}" for part in given["segments"])
     return joined(", ", (_WORDS.get(key, key) + f" {value}" for key, value in values.items()))

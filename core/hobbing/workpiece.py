@@ -73,7 +73,7 @@ class Workpiece:
 
     @classmethod
     def of(cls, rack: Rack, shaft: Shaft, machine: Machine) -> "Workpiece":
-        geometry = rack.geometry
+        geometry, machine = rack.geometry, machine.in_effect
         segments = shaft.segments or (
             {"length": shaft.teeth_start + geometry.length, "diameter": 2 * geometry.tip_radius},
         )
@@ -232,6 +232,7 @@ def influence(work: Workpiece, ahead: float | None, behind: float) -> Influence:
 
 def arbor_compliance(machine: Machine) -> float:
     """mm/N at the hob, in the middle of its arbor."""
+    machine = machine.in_effect
     length = machine.arbor_length or 1.0
     section = round_section(machine.arbor_diameter or 1e3, 0, 0.3)
     seats = [Support(0, _spring(machine.front_seat_stiffness)), Support(length, _spring(machine.rear_seat_stiffness))]

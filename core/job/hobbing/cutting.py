@@ -1,22 +1,29 @@
 """The tables of the cut: its regime and its forces."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from flankmap.core.base import keys
-from flankmap.core.base.quantities import in_unit
 from flankmap.core.base.records import Json
-from flankmap.core.job.hobbing.fields import offset
+from flankmap.core.job.hobbing.fields import offset, pairs
 from flankmap.core.languages.message import msg
 
 
 def _pairs(value: Json) -> tuple[tuple[float, float], ...]:
-    value = keys.unquoted(value)
-    if not isinstance(value, list | tuple) or not all(
-        isinstance(pair, list | tuple) and len(pair) == 2 and all(keys.is_number(in_unit(end, "mm")) for end in pair)
-        for pair in value
-    ):
-        raise ValueError(msg("must list [z in mm, infeed in µm] pairs"))
-    return tuple(sorted((float(in_unit(z, "mm")), float(in_unit(depth, "µm"))) for z, depth in value))
+    return pairs(value, "µm", msg("must list [z in mm, infeed in µm] pairs"))
+
+
+_SPEEDS, _FEEDS, _MOST_PASSES = (0.1, 2e3), (1e-6, 20), 4
+
+
+def _by_pass(unit: str, low: float, high: float) -> Callable[[Json], tuple[float, ...]]:
+    one = keys.Key("number", "", "", None, unit, low, high)
+
+    def checked(value: Json) -> tuple[float, ...]:
+        keys.check_entries(value, _MOST_PASSES - 1)
+        return tuple(map(one.checked, value if isinstance(value, list | tuple) else [value]))
+
+    return checked
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,13 +32,32 @@ class Cutting(keys.Table):
 
     table = "cutting"
 
-    speed: float | None = keys.number("Speed", "Cutting speed", "m/min", 0.1, 2e3)
-    feed: float | None = keys.number("Feed", "Per turn of the work; no feed marks if left out", "mm", 1e-6, 20)
-    passes: int = keys.integer("Passes", "The last one finishes", 1, 4, 1)
+    speed: float | None = keys.number("Speed", "Cutting speed of the last pass", "m/min", *_SPEEDS)
+    feed: float | None = keys.number(
+        "Feed", "Per turn of the work, in the last pass; no feed marks if left out", "mm", *_FEEDS
+    )
+    passes: int = keys.integer("Passes", "The last one finishes", 1, _MOST_PASSES, 1)
+    roughing_speed: tuple[float, ...] = keys.other(
+        "Roughing speed",
+        "In m/min, of the passes before the last: one number, or a list with one for each. By default the last one's",
+        _by_pass("m/min", *_SPEEDS),
+        (),
+    )
+    roughing_feed: tuple[float, ...] = keys.other(
+        "Roughing feed",
+        "In mm, of the passes before the last: one number, or a list with one for each. By default the last one's",
+        _by_pass("mm", *_FEEDS),
+        (),
+    )
     finish_stock: float | None = keys.length(
         "Finishing stock", "Radial, for the last of several passes; by default a tenth of the depth"
     )
     direction: str = keys.choice("Direction", "Of the hob's teeth against the feed", ("climb", "conventional"), "climb")
+    approach: str | None = keys.choice(
+        "Approach",
+        "How the hob enters; by default along the axis, unless the blank goes on before the teeth",
+        ("axial", "radial"),
+    )
     aim: str = keys.choice(
         "Aim at", "The sizes that hob, depth and blank are made for", ("nominal", "mid-tolerance"), "nominal"
     )
@@ -45,7 +71,18 @@ class Cutting(keys.Table):
     heat_treatment_factor: float = keys.number(
         "Heat treatment ×", "Scales the errors of the cut, but not its feed marks and flats", "", 0, 20, 1.0
     )
-    grinding_factor: float = keys.number("Grinding ×", "Scales all that is left, marks and flats too", "", 0, 20, 1.0)
+    grinding_stock: float = offset(msg("Grinding stock"), msg("That the hob is made to leave on each flank"), 0)
+    heat_distortion: float = offset(
+        msg("Heat distortion"), msg("The most that hardening moves a flank, either way. The stock must cover it"), 0
+    )
+    grinding_factor: float = keys.number(
+        "Grinding ×", "Scales all that is left, marks and flats too. At 1, the part is judged unground", "", 0, 20, 1.0
+    )
+
+    @property
+    def ground(self) -> bool:
+        """The predicted part is the ground one."""
+        return self.grinding_factor != 1
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,6 +6,7 @@ from flankmap.core.base import keys
 from flankmap.core.base.errors import JobError
 from flankmap.core.job.hobbing.fields import angle, offset
 from flankmap.core.languages.message import msg
+from flankmap.core.standards.hob_materials import HOB_MATERIALS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,23 +18,37 @@ class Hob(keys.Table):
     diameter: float | None = keys.length("Diameter", "Outside diameter")
     starts: int = keys.integer("Starts", "Number of threads", 1, 12, 1)
     gashes: int | None = keys.integer("Gashes", "Cutting edges around it; no generating flats if left out", 4, 10**7)
+    material: str = keys.choice("Material", "Sets its assumed life and usual speeds", HOB_MATERIALS, "HSS")
     lead_angle: float | None = keys.number(
         "Lead angle", "Right hand positive; by default from the starts", "°", -30, 30
     )
     hand: str | None = keys.choice("Hand", "Of its threads; by default the lead angle's, or right", ("right", "left"))
-    width: float | None = keys.length("Width", "Length of its toothed part")
+    width: float | None = keys.length("Width", "Length of its toothed part; for its clearance, by default its diameter")
     shift: float = keys.number("Shifted by", "From its middle to where it cuts the first part", "mm", -1e3, 1e3, 0.0)
     shift_step: float = keys.number("Shift per part", "Further shift after each part", "mm", -1e3, 1e3, 0.0)
     rolling_diameter: float | None = keys.length(
         "Rolling ⌀", "Of a straight-sided shaft; by default the least that generates its flanks"
     )
     topping: bool = keys.flag("Topping", "It also cuts the tips", False)
+    tip_radius: float | None = keys.length("Tip radius", "Of its teeth; by default the part's root radius")
+    protuberance: float = offset(
+        msg("Protuberance"), msg("By which the tips of its teeth stand out of each flank, to undercut the part"), 0
+    )
+    protuberance_angle: float | None = keys.number(
+        "…its angle", "Pressure angle of the protuberance's flank; by default half the part's", "°", 1, 45
+    )
+    semi_topping_height: float | None = keys.length(
+        "Semi-topping at", "From the tips of its teeth to the ramps that chamfer the part; none if left out"
+    )
+    semi_topping_angle: float = keys.number("…its angle", "Pressure angle of those ramps", "°", 10, 80, 50.0)
     wear: float = keys.number("Life used", "Share of its life before this part, from 0 to 1", "", 0, 1, 0.0)
     wear_allowance: float = offset(
         msg("Worn at end of life"), msg("Material that a worn-out hob leaves on each flank"), 0
     )
     life: float = keys.number("Life", "At life_speed and a feed of 1 mm; an assumed value", "min", 1, 1e6, 240.0)
-    life_speed: float = keys.number("…at speed", "The speed of that life", "m/min", 1, 1e3, 25.0)
+    life_speed: float | None = keys.number(
+        "…at speed", "The speed of that life; by default assumed from the material", "m/min", 1, 1e3
+    )
     life_speed_exponent: float = keys.number(
         "Speed exponent", "Life falls with this power of the speed; assumed", "", 0, 12, 3.0
     )

@@ -1,11 +1,12 @@
 """The table of the hobbing machine."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from flankmap.core.base import keys
 from flankmap.core.base.errors import JobError
 from flankmap.core.job.hobbing.fields import angle, offset
 from flankmap.core.languages.message import msg
+from flankmap.core.standards.machine_presets import MACHINE_PRESETS
 
 
 def _stiffness(label: str, help: str) -> keys.Field:
@@ -19,6 +20,9 @@ class Machine(keys.Table):
     table = "machine"
 
     profile: str = keys.text("Profile", "A saved machine profile, whose values apply where this table has none")
+    preset: str = keys.choice(
+        "Preset", "Assumed stiffnesses for those that are left out, which are otherwise rigid", MACHINE_PRESETS, "none"
+    )
     force_scale: float = keys.number("Force scale", "Calibrates the forces", "", 0, 100, 1.0)
     headstock_stiffness: float | None = _stiffness(msg("Headstock"), msg("Radial stiffness; rigid if left out"))
     tailstock_stiffness: float | None = _stiffness(msg("Tailstock"), msg("Radial stiffness; rigid if left out"))
@@ -71,3 +75,13 @@ class Machine(keys.Table):
         super().__post_init__()
         if (self.arbor_length is None) != (self.arbor_diameter is None):
             raise JobError(msg("[machine] needs arbor_length and arbor_diameter together."))
+
+    @property
+    def assumed(self) -> dict[str, float]:
+        """The preset's values for the keys that are left out."""
+        return {name: value for name, value in MACHINE_PRESETS[self.preset].items() if not getattr(self, name)}
+
+    @property
+    def in_effect(self) -> "Machine":
+        """With those values written out."""
+        return replace(self, **self.assumed) if self.assumed else self  # type: ignore[arg-type]

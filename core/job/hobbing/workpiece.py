@@ -7,7 +7,7 @@ from flankmap.core.base import keys
 from flankmap.core.base.errors import JobError
 from flankmap.core.base.quantities import in_unit
 from flankmap.core.base.records import Json
-from flankmap.core.job.hobbing.fields import angle, offset
+from flankmap.core.job.hobbing.fields import angle, offset, pairs
 from flankmap.core.languages.message import msg
 from flankmap.core.standards.materials import MATERIALS
 
@@ -36,6 +36,15 @@ def _segments(value: Json) -> tuple[dict[str, float], ...]:
     return tuple({name: float(size) for name, size in segment.items()} for segment in value)
 
 
+def _stretches(value: Json) -> tuple[tuple[float, float], ...]:
+    keys.check_entries(value, _MOST_SEGMENTS)
+    rule = msg("must list [from, to] pairs in mm, each ascending, such as {example}", example="[[120, 150]]")
+    stretches = pairs(value, "mm", rule)
+    if any(start >= end for start, end in stretches):
+        raise ValueError(rule)
+    return stretches
+
+
 @dataclass(frozen=True, kw_only=True)
 class Shaft(keys.Table):
     """The whole workpiece, from its driven end."""
@@ -51,6 +60,23 @@ class Shaft(keys.Table):
     teeth_start: float = keys.length("Teeth start at", "From the driven end; hobbing starts there", 0.0, low=0)
     support: str = keys.choice("Support", "How the shaft is held", ("centres", "chuck", "chuck-and-centre"), "centres")
     steady_rest: float | None = keys.length("Steady rest at", "From the driven end")
+    steady_diameter: float | None = keys.length(
+        "Steady rest ⌀", "As far as it reaches on the hob's side; by default the least that goes round the shaft"
+    )
+    steady_width: float = keys.length("Steady rest width", "Along the shaft; assumed", 20.0)
+    chuck_diameter: float | None = keys.length(
+        "Chuck ⌀", "Of the chuck with its jaws, or of the driver. Its face is the shaft's driven end"
+    )
+    centre_diameter: float | None = keys.length("Centre ⌀", "Of the body behind a centre's 60° point")
+    run_out_diameter: float | None = keys.length(
+        "Run-out up to ⌀", "The hob may cut into segments up to this; by default only into the blank of the teeth"
+    )
+    keep_clear: tuple[tuple[float, float], ...] = keys.other(
+        "Keep clear",
+        "Other teeth, bearing seats: what the hob must not touch, as [from, to] pairs in mm from the driven end",
+        _stretches,
+        (),
+    )
     material: str = keys.choice("Material", "Sets the cutting force's constants", MATERIALS, "C45E")
     youngs_modulus: float = keys.number("Young's modulus", "E", "N/mm²", 1e3, 1e18, 210000.0)
     poisson_ratio: float = keys.number("Poisson's ratio", "ν", "", 0, 0.5, 0.3)
