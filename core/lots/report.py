@@ -19,7 +19,7 @@ from flankmap.core.characteristics.formatting import (
 from flankmap.core.inspection.acceptance import THROUGH_A_DEFECT
 from flankmap.core.languages.message import joined, msg, plural
 from flankmap.core.languages.translator import translate
-from flankmap.core.lots.statistics import FEWEST, WITHOUT_INDICES, Capability, Lot, LotPart
+from flankmap.core.lots.statistics import WITHOUT_INDICES, Lot, LotPart
 from flankmap.core.reports.defects import defect_line
 from flankmap.core.reports.dfq import Measured, dfq_bytes
 from flankmap.core.reports.document import Banner, Block, Cell, Document, Figure, Heading, Paragraph, Table
@@ -30,6 +30,7 @@ from flankmap.core.reports.plot import Plot
 from flankmap.core.reports.report import footer
 from flankmap.core.reports.sheets import Value, write_csv, write_xlsx
 from flankmap.core.reports.summary import WHAT_U_MEANS, finding, not_checked, open_advice, worst
+from flankmap.core.results.capability import FEWEST, Capability
 from flankmap.core.results.ranking import worst_of_each
 from flankmap.core.results.verdict import VERDICT_NAMES, Verdict
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,25 +10,17 @@ import numpy as np
 from flankmap.core.base.records import Json
 from flankmap.core.base.version import __version__
 from flankmap.core.characteristics.declarations import MEANINGS
-from flankmap.core.characteristics.wording import Wording
 from flankmap.core.inspection.acceptance import THROUGH_A_DEFECT
 from flankmap.core.job.identity import Identity
+from flankmap.core.results.capability import Capability, capability_of
 from flankmap.core.results.characteristic import Characteristic
 from flankmap.core.results.defects import Defect
 from flankmap.core.results.ranking import worst_of_each
 from flankmap.core.results.result import SCHEMA, Verdicts
 from flankmap.core.results.verdict import Verdict
 
-FEWEST = 5
-"""Parts that the statistics need."""
 WITHOUT_INDICES = {"damaged_teeth", "defect_height", *THROUGH_A_DEFECT, "coverage"}
 """A count, values that are 0 on a sound part, and one of the scan: none has a spread that tells of the process."""
-_D2 = 1.128
-"""The mean range of two normal values, in standard deviations."""
-_TREND_QUANTILE = 0.995
-"""Of Student's t: a slope either way is a trend at 99 %."""
-_ROUNDING = 1e-6
-"""A slope or a spread below this, in the value's unit, counts as none."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,58 +40,14 @@ class LotPart(Verdicts):
         return Verdict.NOT_EVALUATED if self.error else super().verdict
 
 
-@dataclass(frozen=True)
-class Capability:
-    id: str
-    unit: str
-    lower: float | None
-    upper: float | None
-    means: list[float | None]
-    """For each part, over its teeth and flanks."""
-    mean: float | None = None
-    deviation: float | None = None
-    """The standard deviation of all single values."""
-    cp: float | None = None
-    cpk: float | None = None
-    ppk: float | None = None
-    trend: float | None = None
-    """Change from one part to the next; None unless it stands out of the scatter at 99 %."""
-    uncertainty: float | None = None
-    """The median of the single values' own."""
-    wording: Wording = Wording.SPLINE
-
-    def to_dict(self) -> dict[str, Json]:
-        return {name: value for name, value in asdict(self).items() if name != "wording"}
-
-
 def capability(first: Characteristic, parts: Sequence[LotPart]) -> Capability:
-    stated = [e.uncertainty for part in parts for e in part.characteristics if e.id == first.id and e.uncertainty]
-    uncertainty = float(np.median(stated)) if stated else None
-    return replace(_statistics(first, parts), uncertainty=uncertainty, wording=first.wording)
-
-
-def _statistics(first: Characteristic, parts: Sequence[LotPart]) -> Capability:
-    values = [
-        np.array([e.value for e in part.characteristics if e.id == first.id and e.value is not None]) for part in parts
-    ]
-    head = first.id, first.unit, first.lower, first.upper, [float(own.mean()) if len(own) else None for own in values]
-    order = np.flatnonzero([len(own) for own in values])
-    if len(order) < FEWEST:
-        return Capability(*head)
-    from scipy.special import stdtrit
-
-    means, every = np.array([values[n].mean() for n in order]), np.concatenate(values)
-    mean, overall = float(every.mean()), float(every.std(ddof=1))
-    # The limits hold for each tooth, so the spread among a part's teeth counts too.
-    within = float(np.sqrt((np.abs(np.diff(means)).mean() / _D2) ** 2 + np.mean([values[n].var() for n in order])))
-    slope, level = np.polyfit(order, means, 1)
-    error = np.sqrt(((means - slope * order - level) ** 2).sum() / (len(order) - 2) / (len(order) * order.var()))
-    trend = float(slope) if abs(slope) > max(stdtrit(len(order) - 2, _TREND_QUANTILE) * error, _ROUNDING) else None
-    margins = [sign * (limit - mean) for limit, sign in ((first.lower, -1), (first.upper, 1)) if limit is not None]
-    if not margins or within < _ROUNDING or first.id in WITHOUT_INDICES:
-        return Capability(*head, mean, overall, trend=trend)
-    cp = sum(margins) / (6 * within) if len(margins) == 2 else None
-    return Capability(*head, mean, overall, cp, min(margins) / (3 * within), min(margins) / (3 * overall), trend)
+    rows = [[e for e in part.characteristics if e.id == first.id] for part in parts]
+    values = np.full((len(parts), max(map(len, rows))), np.nan)
+    for line, own in zip(values, rows, strict=True):
+        line[: len(own)] = [np.nan if e.value is None else e.value for e in own]
+    stated = [e.uncertainty for own in rows for e in own if e.uncertainty]
+    found = capability_of(first, values, first.id not in WITHOUT_INDICES)
+    return replace(found, uncertainty=float(np.median(stated)) if stated else None)
 
 
 @dataclass(frozen=True, eq=False)
