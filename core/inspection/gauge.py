@@ -118,12 +118,12 @@ def _trial(real: RealSurface, centring: str, land_room: float | None, heights: S
         held = Spots(spots.excess - max(land_room, land_excess + 1e-3), spots.closing)
     spots = flanks.of(real.flanks, lambda _, face: face.values)
     if real.geometry.modified:
-        relief = _relieved(real.geometry, 1 - 2 * (flanks.face % 2), np.abs(flanks.flat), flanks.z)
+        relief = gauge_relief(real.geometry, 1 - 2 * (flanks.face % 2), np.abs(flanks.flat), flanks.z)
         spots = Spots(spots.excess + relief, spots.closing)
     return _Trial(heights, flanks, lands, held, land_excess, *envelope(spots, held))
 
 
-def _relieved(geometry: Geometry, side: Array, radius: Array, z: Array) -> Array:
+def gauge_relief(geometry: Geometry, side: Array, radius: Array, z: Array) -> Array:
     """µm, never above 0. The gauge has plain flanks, opened only where the design itself stands out from them."""
     assert geometry.involute is not None
     roll = np.sqrt(np.maximum(radius * radius - geometry.involute.base_radius**2, 0))
@@ -208,7 +208,9 @@ def gauge_map(result: Inspection) -> Deviations:
     normal = near.normal
     if geometry.modified:
         x, y, z = near.foot(own.points).T
-        own = replace(own, deviation=own.deviation + own.mid_flank * _relieved(geometry, near.side, np.hypot(x, y), z))
+        own = replace(
+            own, deviation=own.deviation + own.mid_flank * gauge_relief(geometry, near.side, np.hypot(x, y), z)
+        )
     moved = closing(
         geometry, own.points[:, 0] + 1j * own.points[:, 1], normal[:, 0] + 1j * normal[:, 1], own.points[:, 2]
     )

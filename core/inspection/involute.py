@@ -58,9 +58,14 @@ def _design_trace(geometry: Geometry, where: Ranges, kind: str, flank: str) -> T
     return Trace(x, design_line(geometry, where, kind, flank, x))
 
 
+def helix_scales(geometry: Geometry, span: Range, flank: str) -> Array:
+    """From a helix trace's own deviations to Fβ, fHβ, ffβ and Cβ."""
+    hand = -1 if geometry.twist < 0 else 1
+    return np.array([1, hand * side_of(flank, geometry), 1, (geometry.length / span.length) ** 2])
+
+
 def add_traces(findings: Findings, traces: Traces, geometry: Geometry, where: Ranges, tilt: float = 0.0) -> None:
     """`tilt` is the standard uncertainty of the datum's direction, in µm/mm."""
-    hand = -1 if geometry.twist < 0 else 1
     kinds = (("profile", "a", traces.profile, where.profile), ("helix", "b", traces.helix, where.helix))
     for kind, letter, found, whole in kinds:
         ids = (f"F{letter}", f"fH{letter}", f"ff{letter}", f"{kind}_crowning")
@@ -86,7 +91,7 @@ def add_traces(findings: Findings, traces: Traces, geometry: Geometry, where: Ra
                     }
             leaning = np.zeros(4)
             if kind == "helix":
-                scales = np.array([1, hand * side_of(flank[1], geometry), 1, (geometry.length / span.length) ** 2])
+                scales = helix_scales(geometry, span, flank[1])
                 leaning = COVERAGE_FACTOR * tilt * np.array([span.length, span.slope_length, 0, 0])
                 values, spreads = values * scales, np.hypot(spreads * scales, leaning)
             reason = traces.reasons.get((kind, flank), _UNTRACED[kind])
@@ -145,6 +150,23 @@ def thickness_per_deviation(where: Ranges) -> float:
     return teeth.reference_radius / teeth.base_radius * math.cos(teeth.helix_angle)
 
 
+def pitch_positions(deviations: Array, flank: str, geometry: Geometry, where: Ranges) -> Array:
+    """Of one side's flanks along the measurement circle, clockwise, from their deviations there."""
+    return -side_of(flank, geometry) * deviations * where.measurement_radius / where.teeth.base_radius
+
+
+def pin_radii(spots: dict[str, Array], geometry: Geometry, where: Ranges) -> Array:
+    """Of a pin's centre in the space after each tooth, in mm."""
+    excess = space_sums(spots, geometry) * UM
+    return where.pins.centre_radius(where.teeth.thickness + excess * thickness_per_deviation(where))
+
+
+def span_sizes(spots: dict[str, Array], where: Ranges) -> Array:
+    """From each tooth on, in mm."""
+    excess = (spots["left"] + np.roll(spots["right"], 1 - where.span.count, 1)) * UM
+    return np.asarray(where.span.size() + excess * math.cos(where.teeth.base_helix_angle))
+
+
 def add_thickness(findings: Findings, spots: dict[str, Array], geometry: Geometry, where: Ranges) -> None:
     scale = thickness_per_deviation(where)
     teeth, spaces = scale * (spots["left"] + spots["right"]), -scale * space_sums(spots, geometry)
@@ -156,9 +178,7 @@ def add_thickness(findings: Findings, spots: dict[str, Array], geometry: Geometr
 
 def add_pins(findings: Findings, spots: dict[str, Array], geometry: Geometry, where: Ranges) -> None:
     """Runout and the size over pins, from the flanks where the pins touch them."""
-    pins, teeth = where.pins, where.teeth
-    excess = space_sums(spots, geometry) * UM
-    radii = pins.centre_radius(teeth.thickness + excess * thickness_per_deviation(where))
+    pins, radii = where.pins, pin_radii(spots, geometry, where)
     spaces, opposite = geometry.gaps.whole_spaces, geometry.teeth // 2
     reason = missing_teeth(radii[0], msg("for the ball in the following space"), spaces)
     findings.rows += runout_rows(radii / UM, reason, spaces)
@@ -172,10 +192,9 @@ def add_pins(findings: Findings, spots: dict[str, Array], geometry: Geometry, wh
 
 
 def add_span(findings: Findings, spots: dict[str, Array], geometry: Geometry, where: Ranges) -> None:
-    span, teeth = where.span, where.teeth
+    span = where.span
     problem = span.problem(geometry.length)
-    excess = (spots["left"] + np.roll(spots["right"], 1 - span.count, 1)) * UM
-    sizes = span.size() + excess * (np.nan if problem else math.cos(teeth.base_helix_angle))
+    sizes = span_sizes(spots, where) * (np.nan if problem else 1)
     first, last = (geometry.gaps.side(side_of(name, geometry)) for name in ("left", "right"))
     sizes = sizes[:, first & np.roll(last, 1 - span.count)]
     _add_size(findings, "span", sizes, problem or msg("no flanks a span apart have points where the anvils touch"))

@@ -69,7 +69,7 @@ def evaluate_involute(findings: Findings, unrolling: Unrolling, real: RealSurfac
 
     on_circle = spots(where.helix.across)
     for name, values in on_circle.items():
-        position = -involute.side_of(name, geometry) * values * where.measurement_radius / where.teeth.base_radius
+        position = involute.pitch_positions(values, name, geometry, where)
         there = geometry.gaps.side(involute.side_of(name, geometry))
         reason = missing_teeth(
             values[0], msg("near the measurement circle on the {side} flank", side=FLANK_NAMES[name]), there

@@ -11,7 +11,7 @@ from flankmap.core.languages.message import msg
 from flankmap.core.results.characteristic import Characteristic, row
 from flankmap.core.surface.model import Faces
 
-_PARALLEL_OVER = 100.0
+PARALLEL_OVER = 100.0
 """mm; GOST 1139 gives the flanks' parallelism to the centring axis over this length."""
 _SPREAD = 0.25
 """Of the length: a lean is taken only from points that span this much."""
@@ -121,7 +121,7 @@ def about_the_centring(real: RealSurface, centring: str) -> list[Characteristic]
     for number, line in enumerate(lines):
         z = flanks.grid.z[~np.isnan(line)]
         if len(z) and np.ptp(z) >= _SPREAD * geometry.length:
-            leans[number] = np.polyfit(z, line[~np.isnan(line)], 1)[0] * min(geometry.length, _PARALLEL_OVER)
+            leans[number] = np.polyfit(z, line[~np.isnan(line)], 1)[0] * min(geometry.length, PARALLEL_OVER)
     if not leans:
         reason = msg("it needs points round the centring surface, and sections over a quarter of the length")
         return [symmetry, row("axial_parallelism", None, reason)]

@@ -61,15 +61,20 @@ def pitch_rows(single: Array, position: Array, flank: str | None, reason: str, t
     return rows + tooth_rows("fpi", single, flank) + tooth_rows("Fpi", cumulative, flank)
 
 
-def gear_pitch_rows(
-    single: Array, position: Array, flank: str, reason: str, sector: int, ends_only: bool, there: Array
-) -> list[Characteristic]:
-    """Also fu and Fpk. The 1995 edition takes Fpk between a sector's ends, the 2013 edition as the range within it."""
-    single, position = np.atleast_2d(single, position)
+def sector_deviations(position: Array, sector: int, ends_only: bool, there: Array) -> Array:
+    """The 1995 edition takes Fpk between a sector's ends, the 2013 edition as the range within it."""
     high, low = tops, bottoms = np.where(there, position, -np.inf), np.where(there, position, np.inf)
     for step in () if ends_only else range(1, sector + 1):
         high, low = np.maximum(high, np.roll(tops, step, 1)), np.minimum(low, np.roll(bottoms, step, 1))
-    sectors = np.abs(position - np.roll(position, sector, 1)) if ends_only else high - low
+    return np.asarray(np.abs(position - np.roll(position, sector, 1)) if ends_only else high - low)
+
+
+def gear_pitch_rows(
+    single: Array, position: Array, flank: str, reason: str, sector: int, ends_only: bool, there: Array
+) -> list[Characteristic]:
+    """Also fu and Fpk."""
+    single, position = np.atleast_2d(single, position)
+    sectors = sector_deviations(position, sector, ends_only, there)
     more = [
         _largest(
             "fu", np.abs(single - np.roll(single, 1, 1)), reason, flank, there & np.roll(there, 1) & np.roll(there, 2)

@@ -12,7 +12,7 @@ from flankmap.core.base.arrays import UM, Array
 from flankmap.core.fitting.minimax import least_distance_centre
 from flankmap.core.inspection.findings import Findings
 from flankmap.core.inspection.flatness import flatness_rows
-from flankmap.core.inspection.mean_lines import MeanLines, flank_points, key_angles, mean_lines
+from flankmap.core.inspection.mean_lines import FlankPoints, MeanLines, flank_points, key_angles, mean_lines
 from flankmap.core.inspection.pitch import missing_teeth, pitch_rows
 from flankmap.core.inspection.real_surface import RealSurface
 from flankmap.core.inspection.sections import Sections, find_sections, line_fit, mean_of_known
@@ -33,7 +33,7 @@ _ALL_NOISE = 0.8
 
 
 @dataclass(frozen=True, eq=False)
-class _Runs:
+class Runs:
     """What follows from the mean lines. In the first axis, the measurement is followed by those simulated from it."""
 
     width: Array
@@ -60,14 +60,13 @@ def evaluate_straight(
     points = flank_points(target, found, usable)
     findings.spikes += points.spikes
     if len(points.z):
-        walls = len(np.unique(points.wall))
-        sections = find_sections(points.z, geometry.length, max(walls // 2, 2), 14 * walls)
-        lines = mean_lines(points, sections, geometry, _mean_radius(geometry), real is None)
+        sections = flank_sections(points, geometry)
+        lines = mean_lines(points, sections, geometry, mid_radius(geometry), real is None)
     else:
         sections = Sections(np.array([geometry.length / 2]), np.empty(0, np.intp), True)
         lines = MeanLines.unknown(geometry.teeth)
     _add_settings(findings, sections)
-    runs = _runs(geometry, sections, lines, real)
+    runs = runs_of(geometry, sections, lines, real)
     findings.rows += _tooth_rows(runs, sections, geometry)
     findings.rows += flatness_rows(points, geometry, real, lines.scatter)
     findings.rows += _pitch_rows(runs, geometry.gaps.whole_spaces if geometry.internal else geometry.gaps.whole_teeth)
@@ -81,7 +80,12 @@ def evaluate_straight(
                 findings.curves.append(Curve(kind, tooth, None, sections.heights[known], column[known]))
 
 
-def _mean_radius(geometry: Geometry) -> float:
+def flank_sections(points: FlankPoints, geometry: Geometry) -> Sections:
+    walls = len(np.unique(points.wall))
+    return find_sections(points.z, geometry.length, max(walls // 2, 2), 14 * walls)
+
+
+def mid_radius(geometry: Geometry) -> float:
     return float(geometry.values["minor_diameter"] + geometry.values["major_diameter"]) / 4
 
 
@@ -105,8 +109,8 @@ def _add_settings(findings: Findings, sections: Sections) -> None:
     )
 
 
-def _runs(geometry: Geometry, sections: Sections, lines: MeanLines, real: RealSurface | None) -> _Runs:
-    radius, level, slope = _mean_radius(geometry), lines.level[None], lines.slope[None]
+def runs_of(geometry: Geometry, sections: Sections, lines: MeanLines, real: RealSurface | None) -> Runs:
+    radius, level, slope = mid_radius(geometry), lines.level[None], lines.slope[None]
     if lines.scatter.spare:
         level, slope = (np.concatenate(both) for both in zip((level, slope), lines.drawn(), strict=True))
     level, slope = geometry.sense * level, geometry.sense * slope
@@ -129,7 +133,7 @@ def _runs(geometry: Geometry, sections: Sections, lines: MeanLines, real: RealSu
         "spirality": turn * over_length,
         "width_change": line_fit(sections.heights, width, at)[1] * over_length,
     }
-    return _Runs(width, axis, -position, centres, per_tooth, lines.scatter.coverage_factor, _noisy_share(lines, real))
+    return Runs(width, axis, -position, centres, per_tooth, lines.scatter.coverage_factor, _noisy_share(lines, real))
 
 
 def _noisy_share(lines: MeanLines, real: RealSurface | None) -> float:
@@ -169,7 +173,7 @@ def _centres(geometry: Geometry, intercepts: Array, error: Array) -> tuple[Array
     return centres, intercepts - centres @ normals.T
 
 
-def _tooth_rows(runs: _Runs, sections: Sections, geometry: Geometry) -> list[Characteristic]:
+def _tooth_rows(runs: Runs, sections: Sections, geometry: Geometry) -> list[Characteristic]:
     long_enough = _long_enough(sections, geometry)
     short = msg("it needs sections spread over at least a quarter of the length")
     reasons = {
@@ -192,8 +196,20 @@ def _tooth_rows(runs: _Runs, sections: Sections, geometry: Geometry) -> list[Cha
     ]
 
 
-def _shapes(runs: _Runs, sections: Sections, long_enough: bool) -> dict[str, tuple[Array, Array]]:
-    """Taper, barrel and saddle with their uncertainties, from the mean widths of the three thirds."""
+def shape_deviations(first: Array, middle: Array, last: Array) -> dict[str, Array]:
+    """From the mean widths of the three thirds."""
+    wider, narrower = np.maximum(first, last), np.minimum(first, last)
+    gaps = 0 * (wider + middle)
+    return {
+        # They can be superimposed, so the taper is given whatever the middle does.
+        "taper": np.abs(first - last) / 2 + gaps,
+        "barrel": np.maximum(middle - wider, 0) / 2,
+        "saddle": np.where(middle < narrower, (wider - middle) / 2, 0) + gaps,
+    }
+
+
+def _shapes(runs: Runs, sections: Sections, long_enough: bool) -> dict[str, tuple[Array, Array]]:
+    """Taper, barrel and saddle with their uncertainties."""
     if len(sections) < 3 or not long_enough:
         first = middle = last = np.nan * runs.width[:, 0]
     else:
@@ -202,13 +218,8 @@ def _shapes(runs: _Runs, sections: Sections, long_enough: bool) -> dict[str, tup
     bow = np.maximum(*(runs.uncertainty((middle - end) / 2) for end in (first, last)))
     # A saddle sets in at the full size of the taper, so where scatter leaves that open it may be all or nothing.
     open_step = np.where(np.abs(middle - narrower)[0] < 2 * bow, (wider - narrower)[0] / 2, 0)
-    gaps = 0 * (wider + middle)[0]
-    return {
-        # They can be superimposed, so the taper is given whatever the middle does.
-        "taper": (np.abs(first - last)[0] / 2 + gaps, runs.uncertainty((first - last) / 2)),
-        "barrel": (np.maximum(middle - wider, 0)[0] / 2, bow),
-        "saddle": (np.where(middle < narrower, (wider - middle) / 2, 0)[0] + gaps, bow + open_step),
-    }
+    doubts = {"taper": runs.uncertainty((first - last) / 2), "barrel": bow, "saddle": bow + open_step}
+    return {id: (values, doubts[id]) for id, values in shape_deviations(first[0], middle[0], last[0]).items()}
 
 
 def _axis_errors(geometry: Geometry, sections: Sections, lines: MeanLines, real: RealSurface | None) -> Array:
@@ -219,7 +230,7 @@ def _axis_errors(geometry: Geometry, sections: Sections, lines: MeanLines, real:
     return np.asarray(drawn[:, :1] * shift + drawn[:, 1:] * (tilt * way * (sections.heights - geometry.length / 2)))
 
 
-def _runout(runs: _Runs, sections: Sections, axis_errors: Array) -> Estimate:
+def _runout(runs: Runs, sections: Sections, axis_errors: Array) -> Estimate:
     weights = sections.thirds() if len(sections) >= 3 else np.eye(len(sections))
     centres = runs.centres.copy()
     if len(centres) > 1:
@@ -232,7 +243,7 @@ def _runout(runs: _Runs, sections: Sections, axis_errors: Array) -> Estimate:
     return unbiased(lambda at: 2 * np.abs(at).max(axis=-1), thirds[0], errors, runs.factor, runs.noisy_share)
 
 
-def _pitch_rows(runs: _Runs, there: Array) -> list[Characteristic]:
+def _pitch_rows(runs: Runs, there: Array) -> list[Characteristic]:
     position = runs.position
     single = position - np.roll(position, 1, axis=1)
     reason = missing_teeth(position[0], msg("at two heights on both flanks"), there)
@@ -258,7 +269,7 @@ def _pitch_rows(runs: _Runs, there: Array) -> list[Characteristic]:
     return [*rows, _regularity(runs, reason if there.all() else msg("it needs all teeth"))]
 
 
-def _regularity(runs: _Runs, reason: str) -> Characteristic:
+def _regularity(runs: Runs, reason: str) -> Characteristic:
     if np.isnan(runs.position[0]).any():
         return row("pitch_regularity", None, reason)
     if np.ptp(runs.position[0]) <= 0.01:

@@ -108,6 +108,14 @@ class TraceDeviations(NamedTuple):
     """The height of the best parabola over the evaluation range; positive where the middle stands out."""
 
 
+def trace_height(within: Array, outer: Array, old_edition: bool) -> Array:
+    """The range of traces along the last axis. `outer` are their values as far as plus material counts."""
+    top = np.maximum(within.max(axis=-1), outer.max(axis=-1, initial=-np.inf))
+    # The 1995 edition allows three times the tolerance for minus material in the end zones.
+    in_end_zones = (top - outer.min(axis=-1, initial=np.inf)) / 3 if old_edition else 0
+    return np.asarray(np.maximum(top - within.min(axis=-1), in_end_zones))
+
+
 def evaluate(
     trace: Trace, where: Range, plus_material: bool, old_edition: bool, design: Trace | None = None
 ) -> TraceDeviations:
@@ -123,10 +131,7 @@ def evaluate(
     beyond = (trace.x >= where.outer[0]) & (trace.x <= where.outer[1]) & plus_material
 
     def height(rate: float) -> float:
-        within, outer = inside.y - rate * inside.x, (trace.y - rate * trace.x)[beyond]
-        top = max(within.max(), outer.max(initial=-np.inf))
-        # The 1995 edition allows three times the tolerance for minus material in the end zones.
-        return float(max(top - within.min(), (top - outer.min(initial=np.inf)) / 3 if old_edition else 0))
+        return float(trace_height(inside.y - rate * inside.x, (trace.y - rate * trace.x)[beyond], old_edition))
 
     return TraceDeviations(
         height(0), rate * where.slope_length, height(rate), -float(actual @ square / (square @ square))
