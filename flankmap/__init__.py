@@ -54,6 +54,7 @@ __all__ = [  # noqa: F405
     "Result",
     "Search",
     "Shaft",
+    "Spread",
     "StraightSpline",
     "Tolerances",
     "__version__",

@@ -23,7 +23,7 @@ Kind = Literal["number", "integer", "flag", "choice", "text", "other"]
 Field = Any
 """A declaration stands in for its key's value, whatever the type, as `dataclasses.field` does."""
 
-_LEAST_MICROMETRES = 0.5
+LEAST_MICROMETRES = 0.5
 """Nobody specifies nanometres on a gear: a smaller value in µm was typed in mm."""
 _ZERO = 1e-9
 """A smaller number is taken as 0."""
@@ -102,7 +102,7 @@ class Key:
             raise ValueError(msg("must be a whole number"))
         if not self.low <= number <= self.high:
             raise ValueError(self._range())
-        if self.unit == "µm" and 0 < abs(number) < _LEAST_MICROMETRES:
+        if self.unit == "µm" and 0 < abs(number) < LEAST_MICROMETRES:
             raise ValueError(
                 msg("is in µm, so write {meant} for {typed} mm", meant=f"{number * 1000:g}", typed=f"{number:g}")
             )

@@ -15,7 +15,7 @@ from flankmap.core.base.quantities import with_quotes
 from flankmap.core.base.records import Json
 from flankmap.core.job.evaluation import Evaluation
 from flankmap.core.job.faces import Faces
-from flankmap.core.job.hobbing import Blank, Cutting, Force, Hob, Machine, Search, Shaft
+from flankmap.core.job.hobbing import Blank, Cutting, Force, Hob, Machine, Search, Shaft, Spread
 from flankmap.core.job.identity import Identity
 from flankmap.core.job.mating import Assembly, Master
 from flankmap.core.job.measurement import Measurement
@@ -58,6 +58,7 @@ class Job:
     force: Force = field(default_factory=Force, kw_only=True)
     machine: Machine = field(default_factory=Machine, kw_only=True)
     search: Search = field(default_factory=Search, kw_only=True)
+    spread: Spread = field(default_factory=Spread, kw_only=True)
     assembly: Assembly = field(default_factory=Assembly, kw_only=True)
     master: Master = field(default_factory=Master, kw_only=True)
     mesh: Mesh = field(default_factory=Mesh, kw_only=True)

@@ -6,7 +6,7 @@ from flankmap.core.features.feature import Feature
 from flankmap.core.inspection.drawing import DrawingTable
 from flankmap.core.job.evaluation import Evaluation
 from flankmap.core.job.faces import Faces
-from flankmap.core.job.hobbing import Blank, Cutting, Force, Hob, Machine, Search, Shaft
+from flankmap.core.job.hobbing import Blank, Cutting, Force, Hob, Machine, Search, Shaft, Spread
 from flankmap.core.job.identity import Identity
 from flankmap.core.job.job import Job, load_job, save_job
 from flankmap.core.job.mating import Assembly, Master
@@ -68,6 +68,7 @@ __all__ = [
     "Result",
     "Search",
     "Shaft",
+    "Spread",
     "StraightSpline",
     "Tolerances",
     "assemble",

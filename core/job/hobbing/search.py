@@ -20,6 +20,9 @@ class Search(keys.Table):
     max_passes: int = keys.integer("Passes up to", "Most passes to try", 1, 4, 2)
     min_life: float = keys.number("Least hob life", "A regime must leave the hob this long", "min", 0, 1e5, 60.0)
     max_chip: float = keys.number("Greatest chip", "Thickness by Hoffmeister's formula", "mm", 0.01, 2, 0.25)
+    min_yield: float | None = keys.number(
+        "Least yield", "Of a lot with the job's spreads; one part without spreads must pass if left out", "%", 1, 100
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
