@@ -48,7 +48,7 @@ def plain_job(helix_angle=0.0, hand="right"):
         "part": {"module": 3, "teeth": 40, "length": 30, "helix_angle": helix_angle},
         "measurement": {"datum": "file"},
         "hob": {"diameter": 80, "gashes": 12, "hand": hand},
-        "cutting": {"feed": 3},
+        "cutting": {"speed": 30, "feed": 3},
     }
 
 
@@ -101,7 +101,11 @@ def random_part(seed):
             "starts": int(rng.choice([1, 1, 1, 2, 3])),
             "hand": usual_hand if rng.random() < 0.7 else str(rng.choice(["left", "right"])),
         },
-        "cutting": {"feed": round(rng.uniform(0.8, 2.5), 1), "direction": str(rng.choice(["climb", "conventional"]))},
+        "cutting": {
+            "speed": 30,
+            "feed": round(rng.uniform(0.8, 2.5), 1),
+            "direction": str(rng.choice(["climb", "conventional"])),
+        },
         "chance": {"feed": rng.random(), "gash": rng.random()},
     }
     possible = [name for name in CAUSES if name != "thread_spacing_error" or job["hob"]["starts"] > 1]

@@ -87,6 +87,7 @@ class Worm:
         transverse = atan(tan(pressure) / sin(self.lead_angle))
         self.base = self.radius * cos(transverse)
         self.half_angle = pi / (2 * self.starts) + involute(transverse)
+        self.half_angle += table.get("thickness_error", 0) * UM / (2 * self.radius * sin(self.lead_angle))
         self.steepness = cos(self.lead_angle) * cos(pressure)
         self.relief = self.tip * tan(radians(table.get("relief_angle", 10)))
         self.spacing, self.threads = vector(table, "gash_spacing_error"), vector(table, "thread_spacing_error")
@@ -150,7 +151,7 @@ class Machine:
             0.0,
             complex(-errors.get("tailstock_offset_radial", 0), errors.get("tailstock_offset_tangential", 0)) * UM,
         )
-        if not self.force:
+        if not any(self.force.values()):
             return tail * a / span, tail / span, 0.0
         b, scale, arm = span - a, errors.get("force_scale", 1), self.gear.radius
         force = scale * complex(-self.force.get("radial", 0), self.force.get("tangential", 0))
