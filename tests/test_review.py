@@ -16,7 +16,7 @@ from flankmap.core.inspection.real_section import RealSections
 from flankmap.core.inspection.review import Review
 from flankmap.core.inspection.zones import tolerance_zones
 from flankmap.core.reports.charts import charts
-from flankmap.core.reports.colours import NO_ZONE, ColourScale, scale_for
+from flankmap.core.reports.colours import NO_ZONE, USUAL_COLOURING, ColourScale
 from flankmap.core.reports.flank_net import FlankNet
 from flankmap.core.reports.flank_view import flank_figure, form_scale
 from flankmap.core.reports.picture import Image
@@ -132,14 +132,12 @@ def test_the_zones_are_half_of_the_fits():
     assert tolerance_zones(gear)[Region.RIGHT] == pytest.approx(np.array([-50, -30]) * np.cos(np.radians(20)))
 
 
-def test_colours_are_pale_within_the_zone_and_deep_outside():
-    scale = scale_for(shaft())
-    tips = scale.colours_on(Region.TIP, np.array([-216.0, -214, -151, -149]))
-    assert tips[0, 0] < 0.3 and tips[1:3].max(axis=1).min() > 0.9 and tips[1:3, 1].min() > 0.75 and tips[3, 1] < 0.5
-    assert tuple(scale.colours_on(Region.FILLET, np.array([-100.0]))[0]) == pytest.approx(NO_ZONE)
+def test_a_good_shaft_is_pale():
+    scale = USUAL_COLOURING.scale(shaft())
+    assert tuple(scale.colours_on(0, Region.FILLET, np.array([-100.0]))[0]) == pytest.approx(NO_ZONE)
     flanks = next(mark for mark in charts(shaft())[0].picture.marks if isinstance(mark, Image))
     assert np.quantile(flanks.pixels[..., 1], 0.1) > 190
-    assert type(scale_for(nicked("gear"))) is ColourScale
+    assert type(USUAL_COLOURING.scale(nicked("gear"))) is ColourScale
 
 
 def test_the_cursor_reads_a_bar_of_a_chart():

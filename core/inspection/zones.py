@@ -15,13 +15,17 @@ _WIDTHS = ("width", "thickness", "tooth_thickness", "space_width")
 """The first of these that has limits sets the flanks' zone."""
 
 
+def material_sense(geometry: Geometry, id: str) -> int:
+    """1 if a size grows with the material, and else -1. A hub's teeth grow, while its slots, spaces and diameters shrink."""
+    return 1 if id in ("thickness", "tooth_thickness") else -1 if id == "space_width" else geometry.sense
+
+
 def size_zone(limits: Limits, geometry: Geometry, id: str) -> Zone | None:
     """Each of a size's two faces takes half of it. None unless the size has both limits."""
     limit = limits.by_id.get(id)
     if limit is None or limit.lower is None or limit.upper is None:
         return None
-    # A hub's teeth grow with their material, while its slots, spaces and diameters shrink.
-    sense = 1 if id in ("thickness", "tooth_thickness") else -1 if id == "space_width" else geometry.sense
+    sense = material_sense(geometry, id)
     per_excess = width_per_excess(geometry) if id in _WIDTHS else 2
     low, high = sorted(sense * end / per_excess + 0.0 for end in (limit.lower, limit.upper))
     return low, high

@@ -9,7 +9,7 @@ from flankmap.core.characteristics.formatting import format_limits, format_value
 from flankmap.core.inspection.waviness import LOWEST_WAVE
 from flankmap.core.languages.message import joined, msg
 from flankmap.core.reports.against_measured import measured_figures
-from flankmap.core.reports.colours import ColourScale, scale_for
+from flankmap.core.reports.colours import USUAL_COLOURING, ColourScale
 from flankmap.core.reports.comparison import comparison_figures
 from flankmap.core.reports.document import Figure
 from flankmap.core.reports.flank_maps import flank_map, gauge_chart
@@ -40,7 +40,7 @@ def charts(inspection: Inspection, scale: ColourScale | None = None) -> list[Fig
     if isinstance(inspection, Comparison):
         return comparison_figures(inspection, scale)
     found = inspection.deviations
-    scale = scale or scale_for(inspection)
+    scale = scale or USUAL_COLOURING.scale(inspection)
     figures = [flank_map(inspection, scale) if len(found) else None, gauge_chart(inspection, scale.palette)]
     if inspection.job.part.geometry.involute is None:
         tooth_bars = [_by_tooth(inspection, id) for id in ("width", "symmetry", "parallelism", "spirality")]

@@ -1,7 +1,7 @@
 """The colour scale of deviations."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,8 +12,10 @@ from flankmap.core.inspection.zones import Zone, tolerance_zones
 from flankmap.core.languages.message import msg
 from flankmap.core.languages.units import shown_size
 from flankmap.core.parts.geometry import Region
+from flankmap.core.reports.zone_verdicts import zone_verdicts
 from flankmap.core.results.deviations import Deviations
 from flankmap.core.results.inspection import Inspection
+from flankmap.core.results.verdict import Verdict
 
 # Both ends darken and neither pair of hues lies on a red-green line, so colour-blind users can read them.
 PALETTES: dict[str, tuple[str, ...]] = {
@@ -21,12 +23,15 @@ PALETTES: dict[str, tuple[str, ...]] = {
     msg("Purple to orange"): ("#3d1470", "#7b62ad", "#c3b9de", "#faf7ee", "#fdc877", "#de8216", "#853f06"),
 }
 DEFAULT_PALETTE = msg("Blue to red")
+FACE_SHARES = (msg("Size"), msg("Form"), msg("Location"), msg("All together"))
 UNMEASURED = (0.55, 0.55, 0.55)
 REJECTED = (0.1, 0.1, 0.1)
 NO_ZONE = (0.8, 0.8, 0.8)
 """A face that was measured, and has no limits of size."""
 _PALE, _DEEP = 0.3, 0.62
 """Of half the palette. The colour jumps at a limit, so that it shows where a face leaves its zone."""
+_DEEPEST = {Verdict.FAIL: 1.0, Verdict.UNDECIDED: 0.45, Verdict.NOT_EVALUATED: 0.45}
+"""Of half the palette, by a face's verdict. Any other face stays pale."""
 _STEPS = 255
 _ENOUGH_POINTS = 100_000
 """A scale is chosen from about so many."""
@@ -77,20 +82,22 @@ class ColourScale:
         return np.vstack([self.table(), missing]).astype(np.float32)[steps.astype(np.intp)]
 
     def colours_on(
-        self, region: Array | Region, deviation: Array, missing: tuple[float, float, float] = UNMEASURED
+        self, index: Array, region: Array | Region, deviation: Array, missing: tuple[float, float, float] = UNMEASURED
     ) -> Array:
-        """As `colours`, for deviations whose faces are known."""
+        """As `colours`, for deviations whose faces are known. `index` counts the teeth from 0."""
         return self.colours(deviation, missing)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ZoneScale(ColourScale):
-    """Each face against its own tolerance zone: pale within it, and deep blue or red outside.
+    """Each face against its own tolerance zone: pale within it, and deep blue or red outside, if the face fails.
 
     Flanks without a zone, and whatever is coloured without its face, keep the plain scale.
     """
 
-    zones: tuple[tuple[Region, Zone], ...] = ()
+    zones: tuple[tuple[Region, Zone], ...]
+    ranks: Array = field(compare=False)
+    """See `zone_verdicts`."""
 
     @property
     def holds_flanks(self) -> bool:
@@ -107,13 +114,15 @@ class ZoneScale(ColourScale):
         return self.colours(self._shares(np.linspace(-2, 2, _STEPS)))
 
     def colours_on(
-        self, region: Array | Region, deviation: Array, missing: tuple[float, float, float] = UNMEASURED
+        self, index: Array, region: Array | Region, deviation: Array, missing: tuple[float, float, float] = UNMEASURED
     ) -> Array:
-        region = np.broadcast_to(region, deviation.shape)
+        index, region = np.broadcast_to(index, deviation.shape), np.broadcast_to(region, deviation.shape)
         shown, limited = deviation.astype(float), (region == Region.LEFT) | (region == Region.RIGHT)
+        deepest = self.limit * np.array([_DEEPEST.get(verdict, _PALE) for verdict in Verdict])[self.ranks]
         for own, (low, high) in self.zones:
             rows = region == own
-            shown[rows] = self._shares((2 * deviation[rows] - low - high) / (high - low))
+            blue, red = deepest[index[rows], own].T
+            shown[rows] = self._shares((2 * deviation[rows] - low - high) / (high - low)).clip(-blue, red)
             limited |= rows
         colours = self.colours(shown, missing)
         colours[~limited & ~np.isnan(deviation)] = NO_ZONE
@@ -133,13 +142,54 @@ class ZoneScale(ColourScale):
             lines.append(msg("Roots: {zone}", zone=spans[Region.ROOT]))
         return lines
 
+    def remarks(self) -> list[str]:
+        """What the depth of the colours means, for a legend."""
+        ranks = set(self.ranks[:, list(dict(self.zones))].ravel().tolist())
+        lines: list[str] = [msg("A face is deep only where it leaves its zone and fails.")]
+        if ranks & {Verdict.UNDECIDED.rank, Verdict.NOT_EVALUATED.rank}:
+            lines.append(msg("Half deep: outside the zone, but undecided."))
+        if self.ranks.min() <= Verdict.UNDECIDED.rank:
+            lines.append(msg("Form and position may fail within the zone."))
+        return lines
+
+
+@dataclass(frozen=True)
+class Colouring:
+    """What the user has chosen for a result's colours."""
+
+    palette: str = DEFAULT_PALETTE
+    limit: float = 0.0
+    """µm. At 0 the scale suits the flanks."""
+    zoned: bool = True
+    """Relative to the tolerance zones, if the part has any and there is no `limit`."""
+    by_verdict: bool = False
+    by_gauge: bool = False
+    share: str = FACE_SHARES[-1]
+    """Of the deviations of a solid's faces."""
+
+    def plain_scale(self, found: Deviations) -> ColourScale:
+        return ColourScale(self.limit, self.palette) if self.limit > 0 else ColourScale.fitting(found, self.palette)
+
+    def scale(self, inspection: Inspection) -> ColourScale:
+        plain = self.plain_scale(inspection.deviations)
+        return against_zones(plain, inspection) if self.zoned and self.limit <= 0 else plain
+
+    def of_faces(self, deviations: Array) -> tuple[Array, ColourScale]:
+        """The chosen share of (n, 3) errors of size, form and location, and a scale that holds it."""
+        size, form, location = deviations.T
+        values = (size, form, location, np.nan_to_num(size) + form + np.nan_to_num(location))[
+            FACE_SHARES.index(self.share)
+        ]
+        limit = self.limit if self.limit > 0 else round_up_shown(np.nanmax(np.abs(values), initial=_FINEST_SCALE))
+        return values, ColourScale(limit, self.palette)
+
+
+USUAL_COLOURING = Colouring()
+
 
 def against_zones(scale: ColourScale, inspection: Inspection) -> ColourScale:
     """The scale that is relative to the part's tolerance zones; `scale` itself if the part has none."""
     zones = tolerance_zones(inspection.job) if has_real_surface(inspection) else {}
-    return ZoneScale(scale.limit, scale.palette, tuple(zones.items())) if zones else scale
-
-
-def scale_for(inspection: Inspection, palette: str = DEFAULT_PALETTE) -> ColourScale:
-    """The scale that a result has unless the user chooses another."""
-    return against_zones(ColourScale.fitting(inspection.deviations, palette), inspection)
+    if not zones:
+        return scale
+    return ZoneScale(scale.limit, scale.palette, zones=tuple(zones.items()), ranks=zone_verdicts(inspection))

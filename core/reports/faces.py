@@ -9,6 +9,7 @@ from flankmap.core.faces.face import Face
 from flankmap.core.languages.message import grouped, joined, msg
 from flankmap.core.languages.translator import translate
 from flankmap.core.languages.units import in_inches, shown_size
+from flankmap.core.reports.colours import Colouring
 from flankmap.core.reports.document import Cell, Document, Heading, Paragraph, Table, pairs
 from flankmap.core.reports.identity import identity_blocks
 from flankmap.core.reports.part_scene import faces_figure
@@ -40,12 +41,12 @@ def _cells(entry: FaceRecord) -> list[Cell]:
     return [Cell(text) for text in (str(entry["face"]), kind, grouped(entry["points"]), *motion_cells(entry), unseen)]
 
 
-def faces_report(result: FaceInspection) -> Document:
+def faces_report(result: FaceInspection, colouring: Colouring) -> Document:
     name = msg("Datum of the faces")
     datum = [pairs([(name, result.settings[name])])] if name in result.settings else []
     front = [*identity_blocks(result.identity), *datum, *opening(result), SIGNATURES]
     document = Document(msg("Form and location"), result.title, footer(result.title, result.identity), front)
-    add_picture(document, partial(faces_figure, result))
+    add_picture(document, partial(faces_figure, result, colouring))
     document.blocks += [
         Heading(msg("Faces")),
         Table(

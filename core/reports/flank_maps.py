@@ -77,7 +77,8 @@ class _Strips(Picture):
 
     def _strip(self, surface: str, region: Region, values: Array, scale: ColourScale) -> None:
         geometry, top = self.geometry, self._top(surface)
-        pixels = _bytes(scale.colours_on(region, values.ravel(), (0.82, 0.82, 0.82))).reshape(*values.shape, 3)
+        index = np.arange(values.size) % values.shape[1] * geometry.teeth // values.shape[1]
+        pixels = _bytes(scale.colours_on(index, region, values.ravel(), (0.82, 0.82, 0.82))).reshape(*values.shape, 3)
         self.marks.append(Image(_LEFT, top, _RIGHT - _LEFT, _STRIP, pixels))
         self.readouts.append(Readout(_LEFT, top, _RIGHT - _LEFT, _STRIP, partial(self._read, surface, values)))
         self.text(_LEFT, top - 4, (SIDE_NAMES | _CYLINDER_NAMES)[surface], 7.5, bold=True)
@@ -169,7 +170,8 @@ def flank_map(inspection: Inspection, scale: ColourScale) -> Figure:
     )
     if zone := _flank_zone(scale):
         caption += " " + msg(
-            "The colours are pale within the flanks' tolerance zone, {low:+.1f} to {high:+.1f} µm, and deep outside it.",
+            "The colours are pale within the flanks' tolerance zone, {low:+.1f} to {high:+.1f} µm. They are deep outside "
+            "it only on a flank that fails.",
             low=zone[0],
             high=zone[1],
         )

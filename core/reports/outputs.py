@@ -10,6 +10,7 @@ from flankmap.core.base.records import Json
 from flankmap.core.job.job import machine_text, units_of
 from flankmap.core.languages.message import msg
 from flankmap.core.languages.units import showing
+from flankmap.core.reports.colours import USUAL_COLOURING, Colouring
 from flankmap.core.reports.document import Document
 from flankmap.core.reports.point_files import check_points_name, write_points
 from flankmap.core.results.inspection import Inspection
@@ -43,7 +44,7 @@ def write_document(document: Document, path: PathLike) -> None:
         lay_out(document, draft)
 
 
-def report_of(result: Verdicts, pins: Sequence[Pin] = ()) -> Document:
+def report_of(result: Verdicts, pins: Sequence[Pin] = (), colouring: Colouring = USUAL_COLOURING) -> Document:
     """Without `pins`, its picture has labels on the worst places."""
     from flankmap.core.reports.report import inspection_report
     from flankmap.core.results.faces import FaceInspection
@@ -52,10 +53,10 @@ def report_of(result: Verdicts, pins: Sequence[Pin] = ()) -> Document:
         # This one brings scipy, which is slow to import.
         from flankmap.core.reports.faces import faces_report
 
-        return faces_report(result)
+        return faces_report(result, colouring)
     assert isinstance(result, Inspection)
     with showing(units_of(result.job)):
-        return inspection_report(result, pins)
+        return inspection_report(result, pins, colouring)
 
 
 def write_outputs(
@@ -64,6 +65,7 @@ def write_outputs(
     points_file: PathLike | None = None,
     report: bool = True,
     pins: Sequence[Pin] = (),
+    colouring: Colouring = USUAL_COLOURING,
 ) -> None:
     with Batch() as batch:
         if points_file is not None and isinstance(result, Inspection):
@@ -75,7 +77,7 @@ def write_outputs(
                 profile = machine_text(result.diagnosis.machine.to_mapping())
                 batch.draft(Path(out, "machine.toml")).write_text(profile, encoding="utf-8")
             if report:
-                document = report_of(result, pins)
+                document = report_of(result, pins, colouring)
                 for name in REPORTS:
                     lay_out(document, batch.draft(Path(out, name)))
 

@@ -50,10 +50,11 @@ def scale_legend(scale: ColourScale, heading: str) -> Picture:
         _bar(picture, heading, scale.table(), [_signed(share * scale.limit) for share in np.linspace(-1, 1, 5)])
     if zoned is not None:
         name = heading if zoned.holds_flanks else msg("Tips and roots")
-        _bar(picture, name, zoned.zone_table(), ["", msg("lower limit"), "", msg("upper limit"), ""])
-        for line in wrapped(spoken(joined(" · ", zoned.zone_lines())), 6.5, PAGE_WIDTH):
-            picture.text(PAGE_WIDTH / 2, picture.height + 5, line, 6.5, 0.5)
-            picture.height += 9
+        _bar(picture, name, zoned.zone_table(), ["", msg("least material"), "", msg("most material"), ""])
+        for text in (joined(" · ", zoned.zone_lines()), joined(" ", zoned.remarks())):
+            for line in wrapped(spoken(text), 6.5, PAGE_WIDTH):
+                picture.text(PAGE_WIDTH / 2, picture.height + 5, line, 6.5, 0.5)
+                picture.height += 9
     _keys(picture, _RIGHT + 14, [(NO_VALUE, msg("no value, or no limits") if zoned else msg("no value"))])
     return picture
 
@@ -65,5 +66,6 @@ def _signed(deviation: float) -> str:
 def verdict_legend() -> Picture:
     picture = Picture(PAGE_WIDTH, _HEIGHT - 8)
     names = VERDICT_NAMES | {Verdict.NONE: msg("no verdict")}
-    _keys(picture, _LEFT - 30, [(colour, names[verdict]) for verdict, colour in reversed(VERDICT_PAINT.items())])
+    paints = VERDICT_PAINT | {Verdict.NONE: NO_VALUE}
+    _keys(picture, _LEFT - 30, [(colour, names[verdict]) for verdict, colour in reversed(paints.items())])
     return picture

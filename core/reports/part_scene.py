@@ -10,12 +10,13 @@ from flankmap.core.base.arrays import Array, sample
 from flankmap.core.characteristics.declarations import MEANINGS
 from flankmap.core.characteristics.formatting import decimals, format_limits, format_quantity, labelled, unit_name
 from flankmap.core.inspection.acceptance import THROUGH_A_DEFECT
+from flankmap.core.inspection.gauge import gauge_map
 from flankmap.core.languages.message import capitalised, joined, msg
 from flankmap.core.languages.units import shown_size
 from flankmap.core.parts.geometry import Geometry, Region
 from flankmap.core.reports.binned_map import binned_map
 from flankmap.core.reports.cameras import camera_on_points, camera_on_teeth
-from flankmap.core.reports.colours import ColourScale, round_up_shown, scale_for
+from flankmap.core.reports.colours import FACE_SHARES, Colouring
 from flankmap.core.reports.document import Figure
 from flankmap.core.reports.labels import Label, Labeller, nearest_row, place_name
 from flankmap.core.reports.lettering import spoken
@@ -43,24 +44,30 @@ _TEETH_TOLD_IN_FULL = 80
 _FLANKS = Region.LEFT, Region.RIGHT
 
 
-def inspection_figure(result: Inspection, pins: Sequence[Pin], room: float) -> Figure | None:
+def inspection_figure(result: Inspection, pins: Sequence[Pin], colouring: Colouring, room: float) -> Figure | None:
     """None for a result that knows nothing of the surface, such as an assembly of two drawings."""
-    geometry, found = result.job.part.geometry, result.deviations
-    by_verdict, computed = isinstance(result, CheckerInspection), result.kind is not None
-    if not len(found) and not by_verdict:
+    traced, computed = isinstance(result, CheckerInspection), result.kind is not None
+    if not len(result.deviations) and not traced:
         return None
+    by_verdict = traced or colouring.by_verdict
+    if gauged := colouring.by_gauge and result.gauge is not None and not by_verdict:
+        result = replace(result, deviations=gauge_map(result))
+    geometry, found = result.job.part.geometry, result.deviations
     painted = binned_map(geometry, found, result.probe_radius, computed and not isinstance(result, Comparison))
     mesh, no_value = painted.mesh, msg("Not evaluated") if computed else msg("Not measured")
     if isinstance(result, AssemblyResult):
-        z, engaged = mesh.vertices[:, 2], found.points[:, 2]
-        painted.values[np.abs(z - np.clip(z, engaged.min(), engaged.max())) > mesh.cell / 2] = np.nan
+        painted.values[mesh.beyond(found.points[:, 2])] = np.nan
+    if gauged and result.gauge is not None:
+        painted.values[mesh.beyond(result.gauge.heights)] = np.nan
+        no_value = msg("Not gauged")
     if by_verdict:
-        colours, legend = verdict_colours(result.characteristics, geometry)[mesh.tooth, mesh.region], verdict_legend()
-        colours[~np.isin(mesh.region, _FLANKS)] = NO_VALUE
+        colours = verdict_colours(result.characteristics, geometry, NO_VALUE)[mesh.tooth, mesh.region]
+        legend = verdict_legend()
     else:
-        scale = scale_for(result)
-        colours = scale.colours_on(mesh.region, painted.values, NO_VALUE)
-        legend = scale_legend(scale, labelled(_quantity(result), "um"))
+        scale = colouring.plain_scale(found) if gauged else colouring.scale(result)
+        colours = scale.colours_on(mesh.tooth, mesh.region, painted.values, NO_VALUE)
+        quantity = msg("Interference with the GO gauge") if gauged else _quantity(result)
+        legend = scale_legend(scale, labelled(quantity, "um"))
     # In the end faces' grey, a bore would look like a lid.
     colours[mesh.region == Region.OFF] *= 0.85
     labeller = Labeller(result, painted, lambda value: format_quantity(value, "um", True), no_value)
@@ -86,7 +93,7 @@ def inspection_figure(result: Inspection, pins: Sequence[Pin], room: float) -> F
         legend=legend,
         unit=spoken(unit_name("um")),
         decimals=decimals("um"),
-        no_value="" if by_verdict else spoken(no_value),
+        no_value="" if traced else spoken(no_value),
         length_unit=(spoken(unit_name("mm")), shown_size("mm")),
     )
     captions = [msg("The teeth carry their numbers.")]
@@ -171,7 +178,7 @@ def _tooth_numbers(geometry: Geometry) -> list[tuple[Array, str]]:
     return numbers
 
 
-def faces_figure(result: FaceInspection, room: float) -> Figure | None:
+def faces_figure(result: FaceInspection, colouring: Colouring, room: float) -> Figure | None:
     """The result holds no model, so its points are drawn as dots."""
     rows = np.sort(sample(np.flatnonzero(result.face), _MOST_DOTS))
     if not len(rows):
@@ -180,10 +187,14 @@ def faces_figure(result: FaceInspection, room: float) -> Figure | None:
     others = sample(np.flatnonzero(result.face == 0), len(rows))
     low, high = np.quantile(result.points[np.append(rows, others)], [0.02, 0.98], axis=0)
     others = others[(np.abs(2 * result.points[others] - low - high) < 1.2 * (high - low)).all(axis=1)]
-    feet, (size, form, location) = np.vstack([result.feet[rows], result.points[others]]), result.deviations[rows].T
-    values = np.append(np.nan_to_num(size) + form + np.nan_to_num(location), np.full(len(others), np.nan))
-    rows = np.append(rows, others)
-    scale, view = ColourScale(round_up_shown(np.nanmax(np.abs(values), initial=1))), camera_on_points(feet)
+    feet = np.vstack([result.feet[rows], result.points[others]])
+    values, scale = colouring.of_faces(result.deviations[rows])
+    values, rows, view = (
+        np.append(values, np.full(len(others), np.nan)),
+        np.append(rows, others),
+        camera_on_points(feet),
+    )
+    together = colouring.share == FACE_SHARES[-1]
     numbers, face = np.unique(result.face[rows], return_inverse=True)
     titles = {entry["face"]: entry["title"] for entry in result.faces}
     names = {
@@ -214,10 +225,11 @@ def faces_figure(result: FaceInspection, room: float) -> Figure | None:
         ],
         view=view,
         callouts=callouts,
-        legend=scale_legend(scale, labelled(msg("Deviation"), "um")),
+        legend=scale_legend(scale, labelled(msg("Deviation") if together else colouring.share, "um")),
         unit=spoken(unit_name("um")),
         decimals=decimals("um"),
         no_value=spoken(msg("Not evaluated")),
         dot=min(2.5 * float(np.sqrt(extent[1] * extent[2] / len(feet))), 0.02 * extent[2]),
     )
-    return part_figure(scene, msg("The points on the faces, coloured by size, form and location together."), room)
+    caption = msg("The points on the faces, coloured by size, form and location together.")
+    return part_figure(scene, caption if together else msg("The points on the faces."), room)

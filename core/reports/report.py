@@ -26,6 +26,7 @@ from flankmap.core.languages.units import in_inches, shown_size
 from flankmap.core.parts.modifications import Modifications
 from flankmap.core.reports.against_measured import measured_blocks
 from flankmap.core.reports.charts import charts
+from flankmap.core.reports.colours import USUAL_COLOURING, Colouring
 from flankmap.core.reports.comparison import change_tables, comparison_opening
 from flankmap.core.reports.defects import defect_cells, defect_headings, defect_lines
 from flankmap.core.reports.document import (
@@ -314,22 +315,22 @@ def _hub_identity(result: Inspection) -> list[tuple[str, str]]:
     return [(label, text) for label, text in entries if text]
 
 
-def inspection_report(result: Inspection, pins: Sequence[Pin] = ()) -> Document:
+def inspection_report(result: Inspection, pins: Sequence[Pin] = (), colouring: Colouring = USUAL_COLOURING) -> Document:
     """The report of a measured or predicted part, of an assembly, or of a roll test."""
     if isinstance(result, Comparison):
-        return _comparison_report(result, pins)
+        return _comparison_report(result, pins, colouring)
     measured = bool(result.sources) and not isinstance(result, Prediction)
     names = ", ".join(source.name for source in result.sources) if measured else msg("not measured")
     if isinstance(result, Prediction) and result.measured is not None:
         names = msg("predicted, beside {files}", files=", ".join(source.name for source in result.measured.sources))
     heading, before, after = _own_blocks(result)
-    figures = charts(result)
+    figures = charts(result, colouring.scale(result))
     blocks = identity_blocks(result.identity, *_hub_identity(result))
     if datum := _datum(result):
         blocks.append(pairs([(msg("Datum"), datum)]))
     blocks += [*opening(result), *([SIGNATURES] if measured else [])]
     document = Document(heading, result.job.part.title + " · " + names, footer(names, result.identity), blocks)
-    add_picture(document, partial(inspection_figure, result, pins))
+    add_picture(document, partial(inspection_figure, result, pins, colouring))
     # The first figure is the map on which the defects are marked.
     blocks += [*before, *figures[:1], *defects_table(result.defects), *figures[1:]]
     blocks += [*characteristics(result), *after]
@@ -337,7 +338,7 @@ def inspection_report(result: Inspection, pins: Sequence[Pin] = ()) -> Document:
     return document
 
 
-def _comparison_report(result: Comparison, pins: Sequence[Pin]) -> Document:
+def _comparison_report(result: Comparison, pins: Sequence[Pin], colouring: Colouring) -> Document:
     before, after = (", ".join(source.name for source in own.sources) for own in (result.before, result.after))
     datum = datum_names(result.job.part.wording).get(result.datum, msg("the gear checker's axis"))
     blocks = identity_blocks(result.identity, (msg("Before"), before), (msg("After"), after), (msg("Datum"), datum))
@@ -345,8 +346,8 @@ def _comparison_report(result: Comparison, pins: Sequence[Pin]) -> Document:
     names = before + " / " + after
     heading, subject = msg("Comparison of two inspections"), result.job.part.title + " · " + names
     document = Document(heading, subject, footer(names, result.identity), blocks)
-    add_picture(document, partial(inspection_figure, result, pins))
-    blocks += [*charts(result), *change_tables(result), *record(result, _inputs(result))]
+    add_picture(document, partial(inspection_figure, result, pins, colouring))
+    blocks += [*charts(result, colouring.scale(result)), *change_tables(result), *record(result, _inputs(result))]
     return document
 
 

@@ -16,6 +16,8 @@ from flankmap.core.reports.document import Figure
 from flankmap.core.reports.labels import place_name
 from flankmap.core.reports.picture import BLUE, MUTED, PAGE_WIDTH, Path, Picture, Reading, Readout
 from flankmap.core.reports.strokes import OUTSIDE, ZONE, broken_line
+from flankmap.core.reports.zone_verdicts import zone_verdicts
+from flankmap.core.results.verdict import Verdict
 
 MOST_EXAGGERATION = 100_000
 _ROUND_TEETH = 30
@@ -57,6 +59,10 @@ class SectionView:
         extents = {kind: max(self.sections.extent(*regions), _FINEST) for kind, regions in _KINDS.items()}
         return {kind: self.room / (extent * UM) for kind, extent in extents.items()}
 
+    @cached_property
+    def _fails(self) -> Array:
+        return np.asarray(zone_verdicts(self.review.inspection) == Verdict.FAIL.rank)
+
     @property
     def exaggeration(self) -> float:
         """That of the flanks, unless another is chosen."""
@@ -94,7 +100,8 @@ class SectionView:
         for piece in pieces:
             line, (low, high) = drawn(piece, piece.deviation), zones.get(piece.region, (-math.inf, math.inf))
             broken_line(sheet, line.real, line.imag, BLUE, 0.9)
-            outside = (piece.deviation < low) | (piece.deviation > high)
+            too_little, too_much = self._fails[piece.tooth - 1, piece.region]
+            outside = (piece.deviation < low) & too_little | (piece.deviation > high) & too_much
             broken_line(sheet, np.where(outside, line.real, np.nan), line.imag, OUTSIDE, 1.2)
             read.append((piece, line))
         loose = [(piece, drawn(piece, piece.deviation)) for piece in self.sections.loose(z)]
@@ -116,7 +123,7 @@ class SectionView:
                 tips=factors[Region.TIP],
                 roots=factors[Region.ROOT],
             ),
-            msg("Green is the zone that the limits of size leave to each face, and red lies outside it.")
+            msg("Green is each face's half of the limits of size. Red lies outside it, on a face that fails.")
             if self.sections.zones
             else msg("The part has no limits of size, and so no tolerance zone."),
         ]

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -35,6 +36,11 @@ class SurfaceMesh:
     def shade(self) -> Array:
         """(n, 1) brightness. A real lamp would darken colours until they no longer match the legend."""
         return np.asarray(0.9 + 0.1 * self.normals @ np.array([[0.35], [-0.55], [0.75]]), np.float32)
+
+    def beyond(self, heights: Sequence[float] | Array) -> Array:
+        """Whether each vertex lies above or below all of these."""
+        z = self.vertices[:, 2]
+        return np.asarray(np.abs(z - np.clip(z, np.min(heights), np.max(heights))) > self.cell / 2)
 
 
 class _Patch(NamedTuple):

@@ -44,7 +44,9 @@ def faces(entry: Characteristic, geometry: Geometry) -> Array:
     return mask
 
 
-def verdict_colours(rows: Iterable[Characteristic], geometry: Geometry) -> Array:
+def verdict_colours(
+    rows: Iterable[Characteristic], geometry: Geometry, unjudged: tuple[float, ...] = VERDICT_PAINT[Verdict.NONE]
+) -> Array:
     """(teeth, regions, 3): each face in the colour of its worst verdict."""
     ranks = np.full((geometry.teeth, len(Region)), Verdict.NONE.rank)
     for entry in rows:
@@ -57,5 +59,5 @@ def verdict_colours(rows: Iterable[Characteristic], geometry: Geometry) -> Array
         if entry.verdict in VERDICT_PAINT and speaks:
             mask = faces(entry, geometry)
             ranks[mask] = np.minimum(ranks[mask], entry.verdict.rank)
-    paints = [VERDICT_PAINT.get(verdict, VERDICT_PAINT[Verdict.NONE]) for verdict in Verdict]
+    paints = [(VERDICT_PAINT | {Verdict.NONE: unjudged}).get(verdict, unjudged) for verdict in Verdict]
     return np.asarray(np.array(paints, np.float32)[ranks])

@@ -141,7 +141,7 @@ def test_find_a_nick_and_look_at_its_flank(document, tmp_path):
     assert not user.window().findChild(QtWidgets.QDialog, "FlankMapFlank")
 
 
-def test_a_good_shaft_is_pale_until_a_range_is_typed(document):
+def test_a_good_shaft_is_pale_until_a_range_is_typed(document, tmp_path):
     job = flankmap.load_job(ROOT / "examples/spline-shaft.toml")
     scan = api.import_points(document, ROOT / "examples/spline-shaft.csv", job.measurement)
     inspection = api.make_inspection(api.make_part(document, job), scan)
@@ -155,6 +155,8 @@ def test_a_good_shaft_is_pale_until_a_range_is_typed(document):
     user.screenshot("zones")
     user.enter(Range=30)
     assert not user.field("RelativeToZone").isChecked() and user.colour_at(tip)[0] < 60
+    api.save_report(inspection, tmp_path / "report.html")
+    assert ">+30<" in (page := (tmp_path / "report.html").read_text("utf-8")) and "most material" not in page
     user.tick("RelativeToZone")
     assert user.colour_at(tip).min() > 140
     user.finish()

@@ -14,6 +14,7 @@ from flankmap.core.base.files import PathLike
 from flankmap.core.base.progress import checkpoint
 from flankmap.core.languages.message import msg
 from flankmap.core.parts.geometry import Region
+from flankmap.core.reports.colours import USUAL_COLOURING, Colouring
 from flankmap.core.reports.outputs import report_of, write_document, write_outputs, write_table
 from flankmap.core.reports.report import limits_report
 from flankmap.core.reports.result_table import TABLE_SUFFIXES, characteristic_rows
@@ -50,6 +51,11 @@ def _pins(obj: Obj) -> list[Pin]:
     return [Pin.from_text(text) for text in getattr(obj, "PinnedLabels", ())]
 
 
+def _colouring(obj: Obj) -> Colouring:
+    """That of its 3D view."""
+    return getattr(obj.ViewObject.Proxy, "colouring", USUAL_COLOURING) if FreeCAD.GuiUp else USUAL_COLOURING
+
+
 def preferred_style() -> Style:
     return Style(language(), preferences.REPORT_HEADING.get(), chosen_units())
 
@@ -62,13 +68,14 @@ def write(title: str, work: Callable[[], T]) -> T:
 
 def export_results(obj: Obj, out: PathLike | None = None, points_file: PathLike | None = None) -> None:
     """Write what the command line writes."""
-    result = result_of(obj)
+    result, colouring = result_of(obj), _colouring(obj)
     if not isinstance(result, FaceInspection):
-        write(msg("Writing the results…"), partial(write_outputs, result, out, points_file, pins=_pins(obj)))
+        work = partial(write_outputs, result, out, points_file, pins=_pins(obj), colouring=colouring)
+        write(msg("Writing the results…"), work)
     elif points_file is not None:
         raise FlankMapError(msg("An inspection of faces writes no point file. Take the arrays of its result instead."))
     elif out is not None:
-        write(msg("Writing the results…"), lambda: write_table(result.to_dict(), report_of(result), out))
+        write(msg("Writing the results…"), lambda: write_table(result.to_dict(), report_of(result, (), colouring), out))
 
 
 def save_report(obj: Obj, path: PathLike) -> None:
@@ -79,7 +86,7 @@ def save_report(obj: Obj, path: PathLike) -> None:
     compose = (
         partial(limits_report, limits_of(obj))
         if is_a(obj, PartObject)
-        else partial(report_of, result_of(obj), _pins(obj))
+        else partial(report_of, result_of(obj), _pins(obj), _colouring(obj))
     )
 
     def work() -> None:

@@ -21,7 +21,7 @@ from flankmap.workbench.panels.camera import bring_forward
 from flankmap.workbench.panels.choices import Choice, Switch
 from flankmap.workbench.panels.form import FormRows
 from flankmap.workbench.panels.tables import Button, buttons
-from flankmap.workbench.views.inspection import TIPS
+from flankmap.workbench.views.painted import TIPS
 
 _SWITCHES = {
     "ShowPoints": msg("Measured points"),
@@ -43,7 +43,7 @@ class DisplayPanel(Panel):
         self.spot: Any = None
         self.rows = FormRows()
         self.range = self._spin("Range", " " + unit_name("um"), msg("fit to the flanks"), 1, shown_size("um"))
-        if self.view.Proxy.zone_scale() is not None:
+        if self.view.Proxy.has_zones:
             self._add_zone_switch()
         self.rows.addRow(msg("Range ±"), self.range)
         self.rows.addRow(msg("Exaggeration"), self._spin("Exaggeration", " ×", msg("none"), 10))

@@ -10,6 +10,7 @@ from flankmap.core.base.errors import JobError
 from flankmap.core.characteristics.formatting import format_value, with_unit
 from flankmap.core.job.faces import TEETH, Faces
 from flankmap.core.languages.message import capitalised, joined, msg
+from flankmap.core.reports.colours import FACE_SHARES
 from flankmap.core.reports.faces import motion_cells
 from flankmap.core.results.characteristic import Characteristic
 from flankmap.core.results.ranking import worst_of_each
@@ -29,7 +30,6 @@ from flankmap.workbench.panels.rows import described, explain_uncertainty, short
 from flankmap.workbench.panels.selection import selected_objects
 from flankmap.workbench.panels.tables import Button, TextTable, buttons
 from flankmap.workbench.panels.verdicts import show_verdict
-from flankmap.workbench.views.faces import SHOWN
 
 _PICKED = {
     "datum": (msg("Set datum"), msg("Make the selected faces the datum")),
@@ -68,7 +68,7 @@ class FacesPanel(ComputingPanel):
         self.teeth = ObjectChoice(
             "teeth", [None, *parts], msg("A gear or spline to judge from the same datum"), [obj and obj.Part]
         )
-        self.shown = Choice("colouring", SHOWN, msg("Which share of the deviation the points show"))
+        self.shown = Choice("colouring", FACE_SHARES, msg("Which share of the deviation the points show"))
         self.shown.choose("Form" if obj is None else obj.ViewObject.Colouring)
         self.limits = Faces(limits=stored.get("limits")).limits or {}
         self.picked = KeyForm(FACES.schema, _PICKED, self.timer.start)

@@ -33,9 +33,9 @@ from flankmap.workbench.panels.review import ReviewWindows
 from flankmap.workbench.panels.rows import VALUE_HEADINGS, defect_row, described, explain_uncertainty, short_cells
 from flankmap.workbench.panels.tables import Button, TextTable, buttons
 from flankmap.workbench.panels.verdicts import show_verdict
-from flankmap.workbench.views.inspection import TIPS
 from flankmap.workbench.views.markers import line_of_sight
 from flankmap.workbench.views.overlay import MARKER_REACH
+from flankmap.workbench.views.painted import TIPS
 
 _HINT = msg("Select a row to light up its place on the part.")
 _CLICK_A_FLANK = msg("Click a flank to see it large.")
@@ -216,7 +216,8 @@ class ResultsPanel(Panel):
         self.detail.setText(defect_line(defect))
 
     def charts(self) -> None:
-        show_charts(self.obj.Label, lambda: charts(self.result, self.view.Proxy.paints), self.show_flank)
+        colouring = self.view.Proxy.colouring
+        show_charts(self.obj.Label, lambda: charts(self.result, colouring.scale(self.result)), self.show_flank)
 
     def report(self) -> None:
         if path := ask_to_save(msg("Save report"), RESULT_FILES, self.obj.Label):

@@ -8,14 +8,15 @@ import numpy as np
 from flankmap.core.characteristics.formatting import format_quantity, labelled
 from flankmap.core.languages.message import msg
 from flankmap.core.mating.assembly import load_map
-from flankmap.core.reports.colours import UNMEASURED
+from flankmap.core.reports.colours import UNMEASURED, Colouring
 from flankmap.core.reports.surface_map import SurfaceMap
 from flankmap.core.results.assembly import AssemblyResult
 from flankmap.core.results.inspection import Inspection
 from flankmap.workbench.objects.base import add
 from flankmap.workbench.objects.part import show_part
 from flankmap.workbench.views import overlay
-from flankmap.workbench.views.inspection import InspectionView, scale_ticks
+from flankmap.workbench.views.inspection import InspectionView
+from flankmap.workbench.views.legends import scale_ticks
 from flankmap.workbench.views.mate import Mate
 
 SURFACES = CLEARANCE, TOOTH_LOAD = msg("Clearance"), msg("Tooth load")
@@ -42,6 +43,11 @@ class AssemblyView(InspectionView):
             self.refresh()
         super().onChanged(view, name)
 
+    @property
+    def colouring(self) -> Colouring:
+        """A range for the load, in N, is none for the clearances."""
+        return replace(super().colouring, limit=0) if self.loaded else super().colouring
+
     def shown_result(self) -> Inspection | None:
         result = super().shown_result()
         self.loaded = False
@@ -65,8 +71,7 @@ class AssemblyView(InspectionView):
     def _mapped(self, result: Inspection) -> SurfaceMap:
         mapped = super()._mapped(result)
         if len(engaged := result.deviations.points[:, 2]):
-            z = mapped.mesh.vertices[:, 2]
-            mapped.values[np.abs(z - np.clip(z, engaged.min(), engaged.max())) > mapped.mesh.cell / 2] = np.nan
+            mapped.values[mapped.mesh.beyond(engaged)] = np.nan
         return mapped
 
     def _value_text(self, value: float) -> str:

@@ -6,7 +6,8 @@ from flankmap.core.reports.colours import UNMEASURED
 from flankmap.core.reports.surface_map import SurfaceMap, surface_map
 from flankmap.core.results.inspection import Inspection
 from flankmap.workbench.views import overlay
-from flankmap.workbench.views.inspection import InspectionView, scale_ticks
+from flankmap.workbench.views.inspection import InspectionView
+from flankmap.workbench.views.legends import scale_ticks
 
 
 class ComparisonView(InspectionView):
@@ -33,8 +34,5 @@ class ComparisonView(InspectionView):
         obj, scale = self.view.Object, self.scale
         if not len(self.result.deviations):
             return overlay.legend([obj.Label, msg("No map: double-click it to see why")], None, [], [])
-        title = [self.heading]
-        if self.view.Exaggeration:
-            title.append(msg("Shape × {exaggeration:g}", exaggeration=self.view.Exaggeration))
         ticks = scale_ticks(scale, msg("lost"), msg("gained"))
-        return overlay.legend(title, scale.table(), ticks, [(UNMEASURED, msg("not compared"))])
+        return overlay.legend(self.title, scale.table(), ticks, [(UNMEASURED, msg("not compared"))])

@@ -10,16 +10,15 @@ from flankmap.core.base.arrays import UM, Array, sample
 from flankmap.core.characteristics.formatting import labelled
 from flankmap.core.fitting.pose import rotation
 from flankmap.core.languages.message import msg
-from flankmap.core.reports.colours import PALETTES, UNMEASURED, ColourScale, round_up, round_up_shown
+from flankmap.core.reports.colours import FACE_SHARES, PALETTES, UNMEASURED, Colouring, round_up
 from flankmap.core.results.faces import FaceInspection
 from flankmap.workbench.objects.base import add
 from flankmap.workbench.views import overlay
 from flankmap.workbench.views.base import View
-from flankmap.workbench.views.inspection import scale_ticks
+from flankmap.workbench.views.legends import no_result_legend, scale_ticks
 from flankmap.workbench.views.measurement import SHOWN_POINTS
 from flankmap.workbench.views.nodes import PointSet, fill, group, node, point_size, unpickable
 
-SHOWN = (msg("Size"), msg("Form"), msg("Location"), msg("All together"))
 _NOMINAL, _REAL = (0.1, 0.1, 0.1), (0.0, 0.62, 0.35)
 _POINT_SIZES = {3000: 8, 60_000: 5, math.inf: 3}
 """Pixels for fewer points than each number. They alone carry the colours, so they are drawn large."""
@@ -47,7 +46,7 @@ class FacesView(View):
         super().attach(view)
         self.points, self.marks = PointSet(), group()
         view.addDisplayMode(group(unpickable(), self.points.root, self.marks), "Deviations")
-        add(view, "Enumeration", "Colouring", "Colours", "Which share of the deviation", list(SHOWN))
+        add(view, "Enumeration", "Colouring", "Colours", "Which share of the deviation", list(FACE_SHARES))
         add(view, "Float", "Range", "Colours", "The scale runs from minus to plus this, in µm; 0 fits it")
         add(view, "Enumeration", "Palette", "Colours", "Both suit colour-blind users", list(PALETTES))
         add(view, "Bool", "ShowFrames", "Colours", "Draw each face's nominal and real frame", True)
@@ -73,6 +72,11 @@ class FacesView(View):
     def units_changed(self) -> None:
         self.refresh()
 
+    @property
+    def colouring(self) -> Colouring:
+        share = FACE_SHARES[FACE_SHARES.index(self.view.Colouring)]
+        return Colouring(self.view.Palette, self.view.Range, share=share)
+
     def refresh(self) -> None:
         if not getattr(self, "ready", False):
             return
@@ -80,20 +84,15 @@ class FacesView(View):
         self.marks.removeAllChildren()
         self.points.place(np.empty((0, 3)))
         if (result := obj.Proxy.result(obj)) is None:
-            self.marks.addChild(overlay.legend([obj.Label, msg("No result: double-click it to see why")], None, [], []))
+            self.marks.addChild(no_result_legend(obj.Label))
             return
         rows = sample(np.flatnonzero(result.face), SHOWN_POINTS)
-        size, form, location = result.deviations[rows].T
-        shown = SHOWN.index(view.Colouring)
-        values = (size, form, location, np.nan_to_num(size) + form + np.nan_to_num(location))[shown]
-        scale = ColourScale(
-            view.Range if view.Range > 0 else round_up_shown(np.nanmax(np.abs(values), initial=1)), view.Palette
-        )
+        values, scale = self.colouring.of_faces(result.deviations[rows])
         self.points.style.pointSize = point_size(len(rows), _POINT_SIZES)
         self.points.paint(scale.colours(values))
         self.points.place(result.feet[rows])
         keys = [(UNMEASURED, msg("not determined")), *(self._frames(result) if view.ShowFrames else [])]
-        title = labelled(SHOWN[shown], "um")
+        title = labelled(self.colouring.share, "um")
         self.marks.addChild(overlay.legend([title], scale.table(), scale_ticks(scale), keys))
 
     def _frames(self, result: FaceInspection) -> list[tuple[tuple[float, float, float], str]]:

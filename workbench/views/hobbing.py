@@ -107,7 +107,8 @@ class HobbingView(InspectionView):
             # A point with less material would be hidden inside the predicted part.
             heights = np.fmax(values, self.map.values[cKDTree(self.map.mesh.vertices).query(feet)[1]])
         self.over.place(self._lifted(feet + normals * _CLEAR_OF_SURFACE * self.map.mesh.cell, normals, heights))
-        self.over.paint(_DARKER * self.paints.colours_on(found.region[rows], values))
+        scale = self.paints_of(measured)
+        self.over.paint(_DARKER * scale.colours_on(found.tooth[rows] - 1, found.region[rows], values))
         self.over.style.pointSize = self.view.PointSize or point_size(len(rows), _POINT_SIZES)
 
     def colour_by_gauge(self, wanted: bool) -> None:
