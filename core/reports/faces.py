@@ -9,7 +9,7 @@ from flankmap.core.faces.face import Face
 from flankmap.core.languages.message import grouped, joined, msg
 from flankmap.core.languages.translator import translate
 from flankmap.core.languages.units import in_inches, shown_size
-from flankmap.core.reports.colours import Colouring
+from flankmap.core.reports.colours import USUAL_COLOURING, Colouring
 from flankmap.core.reports.document import Cell, Document, Heading, Paragraph, Table, pairs
 from flankmap.core.reports.identity import identity_blocks
 from flankmap.core.reports.part_scene import faces_figure
@@ -41,7 +41,7 @@ def _cells(entry: FaceRecord) -> list[Cell]:
     return [Cell(text) for text in (str(entry["face"]), kind, grouped(entry["points"]), *motion_cells(entry), unseen)]
 
 
-def faces_report(result: FaceInspection, colouring: Colouring) -> Document:
+def faces_report(result: FaceInspection, colouring: Colouring = USUAL_COLOURING) -> Document:
     name = msg("Datum of the faces")
     datum = [pairs([(name, result.settings[name])])] if name in result.settings else []
     front = [*identity_blocks(result.identity), *datum, *opening(result), SIGNATURES]
