@@ -60,6 +60,11 @@ CASES = {
     "assemble": ("job.toml lot/1.xyz --hub mate.toml --hub-points mate.xyz --out out", "result.json", SHAFTS),
     "pair": ("job.toml lot/1.xyz --hub mate.toml --hub-points mate.xyz --out out", "pairs.json", SHAFTS),
     "roll": ("job.toml lot/1.xyz --out out", "result.json", GEARS),
+    "mesh": (
+        "job.toml lot/1.xyz --mate mate.toml --mate-points mate.xyz --out out",
+        "result.json",
+        {"spur", "internal"},
+    ),
 }
 (COMMANDS,) = (list(a.choices) for a in make_parser()._actions if isinstance(a, argparse._SubParsersAction))
 

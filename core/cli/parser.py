@@ -126,7 +126,12 @@ def make_parser() -> argparse.ArgumentParser:
         added.add_argument("--hub", required=True, metavar="HUB_JOB", help="the hub's job file")
         added.add_argument("--hub-points", nargs="+", required=added is pair, metavar="FILE", help="the hub's points")
     roll = evaluating("roll", "roll a gear with a master, or evaluate a tester's trace", run.roll, "*")
-    for added in (review, assemble, roll):
+    mesh = evaluating("mesh", "run a gear with its mate: backlash, contact and transmission error", run.mesh, "*")
+    mesh.add_argument("--mate", required=True, metavar="MATE_JOB", help="the mate's job file")
+    of_mate = mesh.add_mutually_exclusive_group()
+    of_mate.add_argument("--mate-points", nargs="+", metavar="FILE", help="the mate's points")
+    of_mate.add_argument("--mate-predicted", action="store_true", help="take the mate's hobbing prediction")
+    for added in (review, assemble, roll, mesh):
         added.add_argument("--predicted", action="store_true", help="take the hobbing prediction in place of points")
 
     fit = commands.add_parser("fit", help="fit one shape to points")

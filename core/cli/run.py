@@ -185,6 +185,15 @@ def roll(arguments: argparse.Namespace) -> int:
     )
 
 
+def mesh(arguments: argparse.Namespace) -> int:
+    from flankmap.core.tasks import api
+
+    job, mate = job_of(arguments), api.load_job(arguments.mate)
+    other = api.predict(mate) if arguments.mate_predicted else arguments.mate_points
+    result = api.mesh(job, _surface(arguments), mate, other, out=arguments.out, report=not arguments.no_report)
+    return _conclude(result, arguments)
+
+
 def fit(arguments: argparse.Namespace) -> int:
     from flankmap.core.tasks import api
 
@@ -277,7 +286,7 @@ def check_table(arguments: argparse.Namespace) -> None:
             *getattr(arguments, "files", []),
             *(
                 file
-                for name in ("hub_points", "measured", "before", "after")
+                for name in ("hub_points", "mate_points", "measured", "before", "after")
                 for file in getattr(arguments, name, None) or []
             ),
             *(getattr(arguments, name, None) for name in ("points", "first", "second")),

@@ -114,6 +114,10 @@ class GearPair:
         return self.face_width * abs(self.gear.twist) / self.gear.pitch
 
     @property
+    def total_contact_ratio(self) -> float:
+        return self.contact_ratio + self.overlap_ratio
+
+    @property
     def tip_clearance(self) -> float:
         """Between the gear's tip circle and the mate's root circle."""
         reach = self.gear.sense * self.teeth.tip_radius + self.mate.sense * self.swapped.teeth.root_radius
@@ -131,6 +135,11 @@ class GearPair:
 
     def at_distance(self, centre_distance: float) -> "GearPair":
         return replace(self, centre_distance=centre_distance)
+
+    def within(self, tolerance: float) -> tuple["GearPair", "GearPair"]:
+        """At the two ends of a tolerance of the centre distance, the deeper mesh first."""
+        step = self.sense * tolerance
+        return self.at_distance(self.centre_distance - step), self.at_distance(self.centre_distance + step)
 
     def mate_turn(self, turn: Numbers) -> Numbers:
         """How far the mate has turned, midway in the backlash, when the gear has turned by `turn`; anticlockwise."""

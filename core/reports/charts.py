@@ -24,6 +24,7 @@ from flankmap.core.results.assembly import AssemblyResult
 from flankmap.core.results.characteristic import FLANK_NAMES, SIDE_NAMES
 from flankmap.core.results.comparison import Comparison
 from flankmap.core.results.inspection import CheckerInspection, Inspection
+from flankmap.core.results.mesh import MeshResult
 from flankmap.core.results.prediction import Prediction
 from flankmap.core.results.result import Result
 from flankmap.core.results.roll import RollTest
@@ -37,6 +38,8 @@ def charts(inspection: Inspection, scale: ColourScale | None = None) -> list[Fig
         return assembly_figures(inspection)
     if isinstance(inspection, RollTest):
         return roll_figures(inspection)
+    if isinstance(inspection, MeshResult):
+        return []
     if isinstance(inspection, Comparison):
         return comparison_figures(inspection, scale)
     found = inspection.deviations

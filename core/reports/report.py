@@ -45,6 +45,7 @@ from flankmap.core.reports.gauge import gauge_lines
 from flankmap.core.reports.hobbing import hobbing_blocks
 from flankmap.core.reports.identity import identity_blocks
 from flankmap.core.reports.mating import PAIRING_UNCHECKED, assembly_blocks, roll_blocks
+from flankmap.core.reports.mesh import mesh_blocks
 from flankmap.core.reports.pages import room_on_page_1
 from flankmap.core.reports.part_scene import inspection_figure
 from flankmap.core.reports.summary import (
@@ -66,6 +67,7 @@ from flankmap.core.results.comparison import Comparison
 from flankmap.core.results.defects import Defect
 from flankmap.core.results.faces import FaceInspection
 from flankmap.core.results.inspection import CheckerInspection, Inspection
+from flankmap.core.results.mesh import MeshResult
 from flankmap.core.results.pins import Pin
 from flankmap.core.results.prediction import Prediction
 from flankmap.core.results.ranking import worst_of_each
@@ -306,17 +308,23 @@ def _own_blocks(result: Inspection) -> tuple[str, list[Block], list[Block]]:
         return msg("Virtual assembly"), assembly_blocks(result), []
     if isinstance(result, RollTest):
         return msg("Double-flank roll test"), roll_blocks(result), []
+    if isinstance(result, MeshResult):
+        return msg("Gear pair in mesh"), mesh_blocks(result), []
     return msg("Inspection report"), [], _tooth_table(result)
 
 
-def _hub_identity(result: Inspection) -> list[tuple[str, str]]:
-    hub = result.hub.identity if isinstance(result, AssemblyResult) else Identity()
-    entries = (msg("Hub's part number"), hub.part_number), (msg("Hub's serial number"), hub.serial_number)
-    return [(label, text) for label, text in entries if text]
+def _mate_identity(result: Inspection) -> list[tuple[str, str]]:
+    if isinstance(result, AssemblyResult):
+        mate, labels = result.hub.identity, (msg("Hub's part number"), msg("Hub's serial number"))
+    elif isinstance(result, MeshResult):
+        mate, labels = result.mate.identity, (msg("Mate's part number"), msg("Mate's serial number"))
+    else:
+        return []
+    return [(label, text) for label, text in zip(labels, (mate.part_number, mate.serial_number), strict=True) if text]
 
 
 def inspection_report(result: Inspection, pins: Sequence[Pin] = (), colouring: Colouring = USUAL_COLOURING) -> Document:
-    """The report of a measured or predicted part, of an assembly, or of a roll test."""
+    """The report of a measured or predicted part, of an assembly, a roll test or a gear pair."""
     if isinstance(result, Comparison):
         return _comparison_report(result, pins, colouring)
     measured = bool(result.sources) and not isinstance(result, Prediction)
@@ -325,7 +333,7 @@ def inspection_report(result: Inspection, pins: Sequence[Pin] = (), colouring: C
         names = msg("predicted, beside {files}", files=", ".join(source.name for source in result.measured.sources))
     heading, before, after = _own_blocks(result)
     figures = charts(result, colouring.scale(result))
-    blocks = identity_blocks(result.identity, *_hub_identity(result))
+    blocks = identity_blocks(result.identity, *_mate_identity(result))
     if datum := _datum(result):
         blocks.append(pairs([(msg("Datum"), datum)]))
     blocks += [*opening(result), *([SIGNATURES] if measured else [])]

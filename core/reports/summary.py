@@ -26,6 +26,7 @@ from flankmap.core.results.characteristic import FLANK_NAMES, Characteristic
 from flankmap.core.results.comparison import Comparison
 from flankmap.core.results.faces import FaceInspection
 from flankmap.core.results.inspection import Inspection
+from flankmap.core.results.mesh import MeshResult
 from flankmap.core.results.prediction import Prediction
 from flankmap.core.results.ranking import severity, worst_of_each
 from flankmap.core.results.result import Result, Verdicts
@@ -180,7 +181,7 @@ def _verdict(result: Verdicts) -> str:
 
 def _causes(result: Verdicts, open_rows: list[Characteristic]) -> list[str]:
     """What withholds a pass, if it can be put into a few words."""
-    if isinstance(result, AssemblyResult | RollTest):
+    if isinstance(result, AssemblyResult | RollTest | MeshResult):
         return list(dict.fromkeys(entry.reason for entry in open_rows if entry.reason))
     causes: list[str] = []
     for entry in sorted(worst_of_each(open_rows), key=severity):
@@ -248,6 +249,10 @@ def own_lines(result: Result) -> list[str]:
         from flankmap.core.reports.mating import assembly_lines, roll_lines
 
         return roll_lines(result) if isinstance(result, RollTest) else assembly_lines(result)
+    if isinstance(result, MeshResult):
+        from flankmap.core.reports.mesh import mesh_lines
+
+        return mesh_lines(result)
     return _cloud_lines(result) if isinstance(result, Inspection) and result.kind is None else []
 
 

@@ -1,0 +1,81 @@
+"""A pair's geometry as rows and records."""
+
+import math
+
+from flankmap.core.base.arrays import UM
+from flankmap.core.inspection.cylinders import cylinder_regions
+from flankmap.core.inspection.zones import tolerance_zones
+from flankmap.core.languages.message import msg
+from flankmap.core.mating.surfaces import RealPart
+from flankmap.core.pairs.geometry import GearPair
+from flankmap.core.pairs.interference import Cut, cut_by_mate, enters_radially
+from flankmap.core.pairs.shifts import suiting_distance, suiting_shift
+from flankmap.core.parts.geometry import Region
+from flankmap.core.results.characteristic import Characteristic, row
+from flankmap.core.results.mesh import Layout, Member
+
+
+def layout_of(pair: GearPair, tolerance: float) -> Layout:
+    return Layout(
+        centre_distance=pair.centre_distance,
+        suiting_distance=suiting_distance(pair),
+        pressure_angle=math.degrees(pair.pressure_angle),
+        path_of_contact=pair.path_of_contact,
+        face_width=pair.face_width,
+        enters_radially=enters_radially(pair),
+        gear=_member(pair, tolerance),
+        mate=_member(pair.swapped, tolerance),
+    )
+
+
+def _member(pair: GearPair, tolerance: float) -> Member:
+    teeth, deepest = pair.teeth, pair.within(tolerance)[0]
+    return Member(
+        pitch_diameter=2 * pair.pitch_radius,
+        active_diameters=pair.active_diameters,
+        control_diameter=deepest.active_diameters[0],
+        form_diameter=2 * math.hypot(teeth.base_radius, teeth.root.form_roll),
+        tip_clearance=pair.tip_clearance,
+        suiting_shift=suiting_shift(pair),
+    )
+
+
+def geometry_rows(pair: GearPair, gear: RealPart, mate: RealPart) -> tuple[list[Characteristic], str]:
+    """The rows, and what interferes if anything does. What a tolerance can spoil is taken at its worse end."""
+    ends = pair.within(gear.job.mesh.centre_distance_tolerance * UM)
+    (gear_tip, gear_root), (mate_tip, mate_root) = (
+        [_excess(p, on) for on in (Region.TIP, Region.ROOT)] for p in (gear, mate)
+    )
+    clearance = min(ends[0].tip_clearance - gear_tip - mate_root, ends[0].swapped.tip_clearance - mate_tip - gear_root)
+    in_gear, in_mate = (
+        max((cut_by_mate(end, max(longer, 0)) for end in dict.fromkeys(own)), key=lambda cut: cut.depth)
+        for own, longer in ((ends, mate_tip), ([end.swapped for end in ends], gear_tip))
+    )
+    rows = [
+        row("contact_ratio", pair.contact_ratio, ""),
+        row("overlap_ratio", pair.overlap_ratio, ""),
+        row("total_contact_ratio", min(end.total_contact_ratio for end in ends), ""),
+        row("tip_clearance", clearance, ""),
+        row("interference", max(in_gear.depth, in_mate.depth) / UM, ""),
+    ]
+    return rows, _cause(in_gear, in_mate)
+
+
+def _excess(part: RealPart, region: Region) -> float:
+    """mm of material on the tips or in the roots: as found, or else the most that the limits allow."""
+    id = next(f"{name}_diameter" for name, own in cylinder_regions(part.geometry).items() if own == region)
+    for entry in part.inspection.characteristics if part.inspection else ():
+        if entry.id == id and entry.value is not None:
+            return part.geometry.sense * entry.value / 2 * UM
+    return tolerance_zones(part.job).get(region, (0.0, 0.0))[1] * UM
+
+
+def _cause(in_gear: Cut, in_mate: Cut) -> str:
+    worse = max(in_gear, in_mate, key=lambda cut: cut.depth)
+    if not worse.depth:
+        return ""
+    if worse.at_tip:
+        return msg("the tips strike each other as they leave the mesh; shorten them, or raise the ring gear's shift")
+    if worse is in_gear:
+        return msg("the mate's tips cut into the gear's root fillets; shorten them, or cut the gear's involute deeper")
+    return msg("the gear's tips cut into the mate's root fillets; shorten them, or cut the mate's involute deeper")
