@@ -11,8 +11,8 @@ from support import ROOT
 
 WORKBENCH = "commands panels api views objects shapes host compat"
 CORE = """
-cli tasks lots reports solids faces comparison pairs mating hobbing features inspection surface estimation results alignment job
-parts points standards fitting characteristics base languages
+cli tasks lots reports solids faces comparison pairs mating hobbing features inspection surface estimation results
+alignment job parts points standards fitting characteristics base languages
 """
 FOLDERS = [f"workbench/{name}" for name in WORKBENCH.split()] + [f"core/{name}" for name in CORE.split()]
 """From the top down. A folder imports only from itself and from those after it."""
