@@ -64,7 +64,8 @@ class GearPair:
 
     def mate_roll(self, roll: Numbers) -> Numbers:
         """The mate's roll length at the point of the line of action where the gear has this one."""
-        return self.gear.sense * self.centre_distance * math.sin(self.pressure_angle) - self.sense * roll
+        met: Numbers = self.gear.sense * self.centre_distance * math.sin(self.pressure_angle) - self.sense * roll
+        return met
 
     @property
     def deepest_roll(self) -> float:
@@ -145,7 +146,8 @@ class GearPair:
         """How far the mate has turned, midway in the backlash, when the gear has turned by `turn`; anticlockwise."""
         facing = math.pi if self.sense > 0 else 0.0
         at_rest = facing + (self.position - 0.5) * self.mate.pitch + self.mate.twist * self.mate_origin[2]
-        return at_rest - self.sense * turn * self.gear.teeth / self.mate.teeth
+        turned: Numbers = at_rest - self.sense * turn * self.gear.teeth / self.mate.teeth
+        return turned
 
 
 def _involute_rolls(teeth: InvoluteTeeth) -> list[float]:
