@@ -178,6 +178,13 @@ def _summed(single: Array, there: Array) -> Array:
     return np.where(there, np.roll(np.cumsum(steps), first), np.nan)
 
 
+def points_on_flank(geometry: Geometry, tooth: int | Array, flank: str, roll: Array, z: Array) -> Array:
+    spot = geometry.involute_point(roll, z)
+    spot = spot if involute.side_of(flank, geometry) > 0 else spot.conj()
+    spot = spot * np.exp(1j * (geometry.twist * z - (tooth - 1) * geometry.pitch))
+    return np.column_stack([spot.real, spot.imag, z])
+
+
 def _as_points(traces: involute.Traces, geometry: Geometry, where: Ranges) -> Deviations:
     columns: list[tuple[Array, ...]] = [(np.empty((0, 3)), np.empty(0), np.empty(0, np.uint8), np.empty(0, np.uint16))]
     for found, span in ((traces.profile, where.profile), (traces.helix, where.helix)):
@@ -185,13 +192,9 @@ def _as_points(traces: involute.Traces, geometry: Geometry, where: Ranges) -> De
             shown = trace.over(span)
             across = np.full(len(shown.x), span.across)
             u, z = (shown.x, across) if span is where.profile else (across, shown.x)
-            spot = geometry.involute_point(np.abs(u), z)
-            spot = spot if involute.side_of(flank, geometry) > 0 else spot.conj()
-            spot = spot * np.exp(1j * (geometry.twist * z - (tooth - 1) * geometry.pitch))
+            places = points_on_flank(geometry, tooth, flank, np.abs(u), z)
             normal = (shown.y - shown.y.mean()) * math.cos(where.teeth.base_helix_angle)
             region = np.full(len(z), Region[flank.upper()], np.uint8)
-            columns.append(
-                (np.column_stack([spot.real, spot.imag, z]), normal, region, np.full(len(z), tooth, np.uint16))
-            )
+            columns.append((places, normal, region, np.full(len(z), tooth, np.uint16)))
     points, deviation, region, teeth = (np.concatenate(column) for column in zip(*columns, strict=True))
     return Deviations(points, deviation, region, teeth, np.ones(len(points), bool))

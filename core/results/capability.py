@@ -43,6 +43,17 @@ class Capability:
         return {name: value for name, value in asdict(self).items() if name != "wording"}
 
 
+def trend_of(order: Array, values: Array) -> float | None:
+    """The change from one part to the next, if it stands out of the scatter. `order` has the parts' places."""
+    if len(order) < FEWEST:
+        return None
+    from scipy.special import stdtrit
+
+    slope, level = np.polyfit(order, values, 1)
+    error = np.sqrt(((values - slope * order - level) ** 2).sum() / (len(order) - 2) / (len(order) * order.var()))
+    return float(slope) if abs(slope) > max(stdtrit(len(order) - 2, _TREND_QUANTILE) * error, _ROUNDING) else None
+
+
 def capability_of(first: Characteristic, values: Array, indices: bool = True) -> Capability:
     """`values` are (parts, teeth and flanks), NaN where there is none. `first` has the limits."""
     order = np.flatnonzero(~np.isnan(values).all(axis=1))
@@ -53,15 +64,10 @@ def capability_of(first: Characteristic, values: Array, indices: bool = True) ->
     found = Capability(first.id, first.unit, first.lower, first.upper, listed, wording=first.wording)
     if len(order) < FEWEST:
         return found
-    from scipy.special import stdtrit
-
     mean, overall = float(np.nanmean(own)), float(np.nanstd(own, ddof=1))
     # The limits hold for each tooth, so the spread among a part's teeth counts too.
     within = float(np.sqrt((np.abs(np.diff(means)).mean() / _D2) ** 2 + np.nanvar(own, axis=1).mean()))
-    slope, level = np.polyfit(order, means, 1)
-    error = np.sqrt(((means - slope * order - level) ** 2).sum() / (len(order) - 2) / (len(order) * order.var()))
-    trend = float(slope) if abs(slope) > max(stdtrit(len(order) - 2, _TREND_QUANTILE) * error, _ROUNDING) else None
-    found = replace(found, mean=mean, deviation=overall, trend=trend)
+    found = replace(found, mean=mean, deviation=overall, trend=trend_of(order, means))
     margins = [sign * (limit - mean) for limit, sign in ((first.lower, -1), (first.upper, 1)) if limit is not None]
     if not margins or within < _ROUNDING or not indices:
         return found
