@@ -14,6 +14,8 @@ from flankmap.core.parts.geometry import FLANK
 from flankmap.core.parts.near_field import MANY, near_field
 
 _STEP = msg("Aligning all points")
+_SMALL_PRODUCT = 8192
+"""Points. The linear algebra has a much faster way for small products that are not square."""
 
 
 def polish(points: Array, fit: TeethFit, window: Window, keep_axis: bool) -> TeethFit:
@@ -55,7 +57,7 @@ def _searched(points: Array, fit: TeethFit, window: Window, about: Array, rows: 
 
 
 def _clear_cases(points: Array, fit: TeethFit, window: Window, about: Array, part: slice) -> tuple[Array, Array]:
-    """The same for the points that the near field settles, and the rows of the others that might take part."""
+    """The same for the points that the near field settles, without the last column; and the rows of the others."""
     target, bands = fit.contact.target, fit.bands
     field, ball = near_field(target.geometry), target.probe_radius
     x, y, z = fit.pose.columns(points[part])
@@ -70,12 +72,15 @@ def _clear_cases(points: Array, fit: TeethFit, window: Window, about: Array, par
     left = np.flatnonzero(~clear & (outside < min(bands.widest, target.limit) + ball))
 
     rows = np.flatnonzero(clear & bands.hold(deviation, 2 * fold.tooth + fold.anticlockwise))
-    fold, x, y = fold.take(rows), x.take(rows), y.take(rows)
-    terms = np.empty((8, len(rows)))
+    fold = fold.take(rows)
+    # The step is a fraction of a micrometre, so single precision is ample for its equations.
+    terms = np.empty((8, len(rows)), np.float32)
     radial, terms[5], terms[2] = field.slopes(fold, segment.take(rows))
-    inverse = 1 / fold.radius
-    radial *= inverse
-    turning, z = terms[5] * inverse * inverse, fold.z - about[2]
+    x, y, z, radius, radial = (
+        own.astype(np.float32) for own in (x.take(rows), y.take(rows), fold.z - about[2], fold.radius, radial)
+    )
+    radial /= radius
+    turning = terms[5] / (radius * radius)
     np.subtract(radial * x, turning * y, out=terms[0])
     np.add(radial * y, turning * x, out=terms[1])
     np.subtract(y * terms[2], z * terms[1], out=terms[3])
@@ -84,4 +89,7 @@ def _clear_cases(points: Array, fit: TeethFit, window: Window, about: Array, par
     # A slope may reach just beyond a table.
     unknown = np.flatnonzero(np.isnan(terms[0]))
     terms[:, unknown] = 0
-    return terms @ terms.T, part.start + np.concatenate([left, rows[unknown]])
+    products = np.zeros((8, 8))
+    for piece in chunks(len(rows), _SMALL_PRODUCT):
+        products[:, :7] += terms[:, piece] @ terms[:7, piece].T
+    return products, part.start + np.concatenate([left, rows[unknown]])

@@ -37,8 +37,18 @@ def drawn_by_place(a: Array, b: Array, count: int) -> Array:
 
     It needs no sort and does not depend on the points' order. The product keeps it out of step with any grid.
     """
-    lot = (a + 3.1) * (b + 2.3) * 977.7
-    return np.flatnonzero(lot - np.floor(lot) < count / len(lot))
+    lot = a + 3.1
+    lot *= b + 2.3
+    lot *= 977.7
+    lot -= np.floor(lot)
+    return np.flatnonzero(lot < count / len(lot))
+
+
+def nodes_of(at: Array, first: float, step: float, count: int) -> Array:
+    """The index of the nearest of `count` even nodes."""
+    place = at * (1 / step)
+    place += 0.5 - first / step
+    return np.asarray(place.clip(0, count - 1, out=place).astype(np.intp))
 
 
 def ordering(values: Array) -> Array:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from flankmap.core.base.arrays import Array
+from flankmap.core.base.arrays import Array, nodes_of
 from flankmap.core.base.parallel import WORTH_A_THREAD, in_parallel
 from flankmap.core.inspection.findings import Flank
 from flankmap.core.inspection.ranges import Ranges
@@ -53,8 +53,7 @@ class Study:
             assert own is not None
             assert own.trace.spread is not None
             x = own.trace.x
-            node = ((along.take(inside) - x[0]) * (1 / (x[1] - x[0])) + 0.5).clip(0, len(x) - 1).astype(np.intp)
-            shares = np.bincount(node, None, len(x)) / len(inside)
+            shares = np.bincount(nodes_of(along.take(inside), x[0], x[1] - x[0], len(x)), None, len(x)) / len(inside)
             means.append((float(shares @ own.trace.y), shares @ own.trace.spread))
         return means
 

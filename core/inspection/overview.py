@@ -55,6 +55,8 @@ def _clear_of_chamfers(found: Deviations, geometry: Geometry, usable: Array) -> 
     """The rows of the flanks' points, without those of the teeth's ends and of real chamfers at their tips."""
     rows = np.flatnonzero(found.mid_flank & usable)
     values = found.deviation[rows]
+    if not len(values) or not steep(values.min() - values.max(), 0, geometry):
+        return rows
     centre, scatter = centre_and_scatter(values)
     excess, bound = values - centre, max(LOW * scatter, _LEAST_LOW * geometry.depth / UM)
     if not steep(excess, bound, geometry).any():

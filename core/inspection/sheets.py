@@ -34,6 +34,8 @@ _UNUSUAL = 6.0
 """A point that is so many times their scatter off the others of its tip, root or fillet may be a flank's."""
 _SHOULDER = 0.1
 """Of the depth: points this far into the spaces, all at one height near an end, are a shoulder's."""
+_LEVEL_POINTS = 2000
+"""So many of a face's points tell its level and spread."""
 _STUMP = 0.2
 """Of the depth, above the root."""
 _STEP = msg("Searching the whole flanks")
@@ -191,11 +193,10 @@ class Unrolling:
         region, deviation = self.found.region[part], self.found.deviation[part]
         if not self.measured:
             return np.asarray(part.start + np.flatnonzero((region == Region.LEFT) | (region == Region.RIGHT)))
-        middle, half = np.zeros(len(Region)), np.full(len(Region), -1.0)
+        doubtful = region != int(Region.END)
         for name, (centre, spread) in self._usual.items():
-            middle[name], half[name] = centre, spread
-        plain = np.abs(deviation - middle[region]) <= half[region]
-        return np.asarray(part.start + np.flatnonzero(~plain & (region != Region.END)))
+            doubtful &= (region != int(name)) | ~(np.abs(deviation - centre) <= spread)
+        return np.asarray(part.start + np.flatnonzero(doubtful))
 
     @cached_property
     def heights(self) -> Span:
@@ -203,8 +204,10 @@ class Unrolling:
         geometry, ball, margin = self.geometry, self.target.probe_radius, self.target.end_margin
         ends = [-margin, geometry.length + margin]
         rows = _thinned(np.flatnonzero(self.found.on(Region.OFF, Region.LEFT, Region.RIGHT)), 100_000)
+        least = _SHOULDER * geometry.depth / UM
+        rows = rows[~(self.found.deviation[rows] < least / 2)]
         number, points = self._on_flanks(rows)
-        far = self._inside(points.s) & (points.deviation > _SHOULDER * geometry.depth / UM)
+        far = self._inside(points.s) & (points.deviation > least)
         for end, outward in ((0, -1), (1, 1)):
             z = self.found.points[rows, 2]
             near = far & (np.abs(z - end * geometry.length) < 0.1 * geometry.length + ball)
@@ -224,18 +227,15 @@ class Unrolling:
         low, high = self.flank_sheet.across
         return (s >= low) & (s <= high + 1e-6)
 
-    def _off_the_end_faces(self, z: Array, deviation: Array) -> Array:
-        """A point of an end face lies inside the tooth, at its end. A burr there lies outside."""
-        low, high = self.heights
+    def _at_an_end(self, z: Array) -> Array:
         margin, ball = min(self.target.end_margin, 0.04 * self.geometry.length), self.target.probe_radius
         first, last = self.alignment.ends.faces
         first, last = max(first or 0.0, 0.0), min(self.geometry.length if last is None else last, self.geometry.length)
-        inner = (z > first + margin - ball) & (z < last - margin + ball)
-        if not inner.all():
-            # The end zone's own flank points stay, or a predicted or probed face would end short.
-            level, scatter = centre_and_scatter(deviation[inner]) if inner.any() else (0.0, 0.0)
-            inner |= deviation > level - 3 * scatter - 1e-3
-        return np.asarray(inner & (z >= low) & (z <= high))
+        return (z <= first + margin - ball) | (z >= last - margin + ball)
+
+    def _standing_free(self, z: Array) -> Array:
+        low, high = self.heights
+        return (z >= low) & (z <= high)
 
     def flank_points(self) -> list[SheetPoints]:
         """Those on the sheet; and on an involute those just below it, which the profile's filter reads."""
@@ -248,15 +248,15 @@ class Unrolling:
                 low, arc_of(max(where.profile.start - where.profile.cutoff, involute_end), where.teeth.base_radius)
             )
 
-        def grouped(part: slice) -> list[Array]:
+        def grouped(part: slice) -> list[list[Array]]:
             rows = self._doubtful(part)
-            number, points = self._on_flanks(rows)
+            (number, points), level = self._on_flanks(rows), self.found.points[:, 2].take(rows)
             kept = (points.s >= low) & (points.s <= high) & (np.abs(points.deviation) < self.geometry.depth / UM)
-            return _split(number, np.array([*points, self.found.points[:, 2][rows]]), kept, count)
+            return _split(number, [*points, self._at_an_end(level)], kept & self._standing_free(level), count)
 
-        def joined(pieces: tuple[Array, ...]) -> SheetPoints:
-            s, z, deviation, level = (np.concatenate(row) for row in zip(*pieces, strict=True))
-            return SheetPoints(s, z, deviation).take(self._off_the_end_faces(level, deviation))
+        def joined(pieces: tuple[list[Array], ...]) -> SheetPoints:
+            s, z, deviation, at_an_end = (np.concatenate(row) for row in zip(*pieces, strict=True))
+            return _off_the_end_faces(self.flank_sheet, SheetPoints(s, z, deviation), at_an_end)
 
         parts = in_parallel(grouped, chunks(len(self.found), LONG_CHUNK), _STEP)
         # On this thread, which can then use their memory again.
@@ -279,12 +279,12 @@ class Unrolling:
         _, tooth, angle = fold(geometry, self.found.points[rows])
         if region == Region.ROOT:
             tooth, angle = (tooth - (angle > 0)) % geometry.teeth, angle - np.copysign(geometry.pitch / 2, angle)
-        values = np.array([angle * radius, self.found.points[rows, 2], self.found.deviation[rows]])
-        kept = np.abs(values[0]) <= half
+        values = [angle * radius, self.found.points[rows, 2], self.found.deviation[rows]]
+        kept = (np.abs(values[0]) <= half) & self._standing_free(values[1])
         if geometry.missing:
             kept &= ~on_bare_root(geometry, self.found.points[rows])
         faces = [SheetPoints(*own) for own in _split(tooth, values, kept, geometry.teeth)]
-        return sheet, [own.take(self._off_the_end_faces(own.z, own.deviation)) for own in faces]
+        return sheet, [_off_the_end_faces(sheet, own, self._at_an_end(own.z)) for own in faces]
 
     def land_places(self, region: Region, s: Array) -> Array:
         """Points, complex (teeth, len(s)), of the nominal lands at z = 0."""
@@ -295,10 +295,21 @@ class Unrolling:
         )
 
 
-def _split(number: Array, values: Array, kept: Array, count: int) -> list[Array]:
-    """The kept columns of `values`, by their number."""
-    number = np.where(kept, number, count)
-    ends = np.cumsum(np.bincount(number, minlength=count)[:count]).tolist()
-    order = np.argsort(number.astype(np.min_scalar_type(count)), kind="stable")
-    ordered = values.take(order[: ends[-1]], axis=1)
-    return [ordered[:, start:end] for start, end in itertools.pairwise([0, *ends])]
+def _off_the_end_faces(sheet: Sheet, points: SheetPoints, at_an_end: Array) -> SheetPoints:
+    """A point of an end face lies inside the tooth, at its end. A burr there lies outside."""
+    if not at_an_end.any():
+        return points
+    # The end zone's own flank points stay, or a predicted or probed face would end short.
+    rows = sheet.drawn_rows(points, _LEVEL_POINTS)
+    values = points.deviation[rows][~at_an_end[rows]]
+    level, scatter = centre_and_scatter(values) if len(values) else (0.0, 0.0)
+    return points.take(~at_an_end | (points.deviation > level - 3 * scatter - 1e-3))
+
+
+def _split(number: Array, values: list[Array], kept: Array, count: int) -> list[list[Array]]:
+    """For each number, its kept entries of each of the `values`."""
+    number = np.where(kept, number, count).astype(np.min_scalar_type(count))
+    order = np.argsort(number, kind="stable")
+    ends = np.searchsorted(number.take(order), np.arange(count + 1, dtype=number.dtype)).tolist()
+    ordered = [own.take(order[: ends[-1]]) for own in values]
+    return [[own[start:end] for own in ordered] for start, end in itertools.pairwise(ends)]

@@ -21,7 +21,7 @@ _USUAL_WAVE = 3.0
 """µm. A term of the model is expected to be about this large, divided by its degree."""
 _BEARABLE_NOISE = 0.6
 """µm. Only to get the scatter down to this does a band grow beyond its usual width."""
-_BAND_POINTS, _MODEL_POINTS, _ROUGH_POINTS = 600, 1200, 800
+_BAND_POINTS, _MODEL_POINTS, _ROUGH_POINTS = 600, 1200, 500
 _REACH = 1.001
 """Of a range's half length: a point at its very end is still within it."""
 _TABLE_STEPS = 2048
@@ -72,11 +72,13 @@ class Traced:
         return self.noise * max(left, _ONE_PLACE * roughest, self.scatter) / self.scatter
 
 
-def _roughness(along: Array, values: Array) -> float:
+def _roughness(along: Array, values: Array, where: Range) -> float:
     """The scatter from each point to the next. Of many points, short stretches all along the trace tell it."""
     if len(along) > 2 * _ROUGH_POINTS:
-        stretches = (along - along.min()) * (17.3 / np.ptp(along))
-        drawn = np.flatnonzero(stretches - np.floor(stretches) < _ROUGH_POINTS / len(along))
+        stretches = along - where.start
+        stretches *= 17.3 / where.length
+        stretches -= np.floor(stretches)
+        drawn = np.flatnonzero(stretches < _ROUGH_POINTS / len(along))
         if len(drawn) > _ROUGH_POINTS / 2:
             along, values = along[drawn], values[drawn]
     return _ROUGH * median(np.abs(np.diff(values[ordering(along)], 2)))
@@ -100,7 +102,12 @@ def _table(degree: int) -> Array:
 def _summed(series: Array, x: Array) -> Array:
     """A Chebyshev series within `_REACH` of 0. For many points it is read from a table, at a fifth of the cost."""
     if len(series) <= _CALM_DEGREE + 1:
-        return np.asarray(np.polyval(series @ _POWERS[: len(series)], x))
+        first, *others = (series @ _POWERS[: len(series)]).tolist()
+        total = np.full(len(x), first)
+        for term in others:
+            total *= x
+            total += term
+        return total
     if len(x) < _TABLE_STEPS:
         return np.asarray(series @ _chebyshev(x, len(series) - 1))
     table, place = series @ _table(len(series) - 1), (x + _REACH) * (_TABLE_STEPS / (2 * _REACH))
@@ -132,25 +139,29 @@ class Topography:
         self.scanned, self._patchy = scanned, patchy
         self._highest = _CALM_DEGREE if calm and scanned else _HIGHEST_DEGREE
         self._degrees, self._terms = (0, 0), np.zeros(2)
-        inside = self.inside = np.flatnonzero(self._within(0) & self._within(1))
-        if len(inside) >= 8:
-            self._fit(self._thinned(inside))
+        self.inside = np.flatnonzero(self._within(0) & self._within(1))
+        a, b = (self._unit(axis, own.take(self.inside)) for axis, own in enumerate(self.coordinates))
+        self._means = np.array([values.take(self.inside).sum(), a.sum(), b.sum(), a @ b]) / max(len(a), 1)
+        """Of the points in the ranges: of their values, of each unit coordinate, and of the product of those."""
+        if len(a) >= 8:
+            self._fit(self.inside[self._thinned(a, b)])
         if patchy and scatter:
             self.noise = scatter
 
-    def _thinned(self, rows: Array) -> Array:
-        """Enough points for the model, chosen by where they lie and not by their order in the file."""
-        u, v = (values.take(rows) for values in self.coordinates)
-        if len(rows) > 4 * _MODEL_POINTS:
-            drawn = drawn_by_place(self._unit(0, u), self._unit(1, v), _MODEL_POINTS)
-            if len(drawn) > _MODEL_POINTS / 2:
-                return rows[drawn]
-        step = -(-len(rows) // _MODEL_POINTS)
-        return rows if step == 1 else rows[np.argsort(u + 1e-3 * v)[step // 2 :: step]]
+    def _thinned(self, a: Array, b: Array) -> Array | slice:
+        """Enough of the inner points for the model, chosen by where they lie and not by their order in the file."""
+        if len(a) > 4 * _MODEL_POINTS and len(drawn := drawn_by_place(a, b, _MODEL_POINTS)) > _MODEL_POINTS / 2:
+            return drawn
+        if (step := -(-len(a) // _MODEL_POINTS)) == 1:
+            return slice(None)
+        u, v = (own[self.inside] for own in self.coordinates)
+        return np.argsort(u + 1e-3 * v)[step // 2 :: step]
 
     def _unit(self, axis: int, positions: Array) -> Array:
         where = self.ranges[axis]
-        return (positions - (where.start + where.end) / 2) * (2 / where.length)
+        unit = positions - (where.start + where.end) / 2
+        unit *= 2 / where.length
+        return unit
 
     def _within(self, axis: int) -> Array:
         where, at = self.ranges[axis], self.coordinates[axis]
@@ -255,7 +266,7 @@ class Topography:
             return None
         count = int(np.count_nonzero((along >= where.start) & (along <= where.end)))
         # Waves that are short beside the points' spacing across are no scatter where the trace itself resolves them.
-        rough = math.inf if self._patchy else _roughness(along, values)
+        rough = math.inf if self._patchy else _roughness(along, values, where)
         scatter = None if self.scatter is None else max(self.scatter if self.scatter < 2 * rough else rough, 1e-6)
         noise = (scatter or 0) / math.sqrt(max(count * 0.66 * where.cutoff / where.length, 1))
         return Traced(count, noise, width, line, probed, (along, values), scatter, where)
@@ -270,16 +281,10 @@ class Topography:
             change += self._terms[-1] * self._unit(axis, along) * (unit - own)
         return change
 
-    @cached_property
-    def _means(self) -> tuple[float, float, float, float]:
-        """Of the points in the ranges: of their values, of each unit coordinate, and of the product of those."""
-        a, b = (self._unit(axis, x[self.inside]) for axis, x in enumerate(self.coordinates))
-        return self.values[self.inside].mean(), a.mean(), b.mean(), a @ b / len(a)
-
     def level(self, u: float, v: float) -> float:
         """The mean of the points in the ranges, without the twist about one place."""
         value, mean_a, mean_b, product = self._means
-        a, b = self._unit(0, np.array(u)), self._unit(1, np.array(v))
+        a, b = ((at - own.start) * 2 / own.length - 1 for at, own in zip((u, v), self.ranges, strict=True))
         return float(value - self._terms[-1] * (product - a * mean_b - b * mean_a + a * b))
 
     def _plane(self, rows: Array, at: tuple[float, float]) -> tuple[Array, Array]:

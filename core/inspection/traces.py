@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,14 +22,18 @@ _SPACINGS, _LONG_BASE = 2.5, 4.0
 _LEAST_SEEN, _FEWEST_SEEN = 0.4, 20
 """A range is shortened to the points that stop short of it, if they still have so much of it, and are so many."""
 _GLANCE = 100
+_EVEN = (np.arange(400) + 0.5) / 200 - 1
+"""Places at which a line or a parabola is fitted, so that a dense patch of points does not outweigh the rest."""
+_SLOPE, _BOW = (shape / (shape @ shape) for shape in (_EVEN, _EVEN**2 - np.mean(_EVEN**2)))
 
 
 def _gapless(positions: Array, ends: tuple[float, float], length: float) -> bool:
     """Whether a few of many points already leave no large gap, which spares sorting them all."""
     if len(positions) < 4 * _GLANCE:
         return False
-    some = np.sort(np.append(positions[:: len(positions) // _GLANCE], ends))
-    return bool(np.diff(some).max() <= _LARGEST_GAP * length)
+    some = np.concatenate([positions[:: len(positions) // _GLANCE], ends])
+    some.sort()
+    return bool((some[1:] - some[:-1]).max() <= _LARGEST_GAP * length)
 
 
 def covers(positions: Array, where: Range) -> bool:
@@ -52,13 +57,14 @@ def covered_share(positions: Array, where: Range) -> float:
 def seen_range(positions: Array, where: Range) -> Range:
     """The part of the range that a flank's points reach. A trace is not carried far beyond them."""
     reach = _LARGEST_SHORTFALL * where.length
-    near = positions.compress((positions > where.start - reach) & (positions < where.end + reach))
+    within = (positions > where.start - reach) & (positions < where.end + reach)
+    near = positions if within.all() else positions[within]
     if len(near) < _FEWEST_SEEN:
         return where
     seen, ends = near, (near.min(), near.max())
     if not _gapless(near, ends, where.length):
         # A few strays beyond a gap do not count.
-        near.sort()
+        near = np.sort(near)
         seen = max(np.split(near, np.flatnonzero(np.diff(near) > _LARGEST_GAP * where.length) + 1), key=len)
         ends = seen[0], seen[-1]
     least = max(_LARGEST_SHORTFALL, _SPACINGS * 2 / len(seen))
@@ -121,21 +127,22 @@ def evaluate(
 ) -> TraceDeviations:
     """`design` is the modification that the trace is a deviation from; it counts in the bow only."""
     inside = trace.over(where)
-    # Even steps, so that a dense patch of points does not outweigh the rest.
-    unit = (np.arange(400) + 0.5) / 200 - 1
-    grid = where.start + (unit + 1) * where.length / 2
+    grid = (where.start + where.end) / 2 + _EVEN * (where.length / 2)
     even = np.interp(grid, inside.x, inside.y)
-    rate = float(even @ unit / (unit @ unit)) * 2 / where.length
+    rate = float(even @ _SLOPE) * 2 / where.length
     actual = even if design is None else even + np.interp(grid, design.x, design.y)
-    square = unit**2 - np.mean(unit**2)
     beyond = (trace.x >= where.outer[0]) & (trace.x <= where.outer[1]) & plus_material
 
     def height(rate: float) -> float:
         return float(trace_height(inside.y - rate * inside.x, (trace.y - rate * trace.x)[beyond], old_edition))
 
-    return TraceDeviations(
-        height(0), rate * where.slope_length, height(rate), -float(actual @ square / (square @ square))
-    )
+    return TraceDeviations(height(0), rate * where.slope_length, height(rate), -float(actual @ _BOW))
+
+
+@lru_cache(maxsize=4)
+def _chances(terms: int) -> Array:
+    """The first draw is the trace itself."""
+    return np.vstack([np.zeros(terms), normal(_DRAWS, terms)]).astype(np.float32)
 
 
 def uncertainties(trace: Trace, where: Range, plus_material: bool) -> TraceDeviations:
@@ -145,14 +152,13 @@ def uncertainties(trace: Trace, where: Range, plus_material: bool) -> TraceDevia
     unit = (trace.x - trace.x[inside].mean()) * (2 / where.length)
     square = unit[inside] ** 2 - np.mean(unit[inside] ** 2)
     tilt, bow = (shape @ trace.spread[inside] / (shape @ shape) for shape in (unit[inside], square))
-    # A draw is a column, and in single precision: both for speed.
-    chances = np.vstack([np.zeros(trace.spread.shape[1]), normal(_DRAWS, trace.spread.shape[1])]).T.astype(np.float32)
-    draws = trace.spread.astype(np.float32) @ chances + (trace.y - trace.y.mean()).astype(np.float32)[:, None]
+    # A draw is a row, and in single precision: both for speed.
+    draws = _chances(trace.spread.shape[1]) @ trace.spread.T.astype(np.float32)
+    draws += (trace.y - trace.y.mean()).astype(np.float32)
     unit = unit.astype(np.float32)
-    level = draws - unit[:, None] * (unit[inside] @ draws[inside] / (unit[inside] @ unit[inside]))
-    total, form = (
-        float(expanded((y if plus_material else y[inside]).max(axis=0) - y[inside].min(axis=0))) for y in (draws, level)
-    )
+    level = draws - (draws[:, inside] @ unit[inside] / (unit[inside] @ unit[inside]))[:, None] * unit
+    ranges = [(y if plus_material else y[:, inside]).max(axis=1) - y[:, inside].min(axis=1) for y in (draws, level)]
+    total, form = expanded(np.transpose(ranges)).tolist()
     slope = COVERAGE_FACTOR * float(np.linalg.norm(tilt)) * 2 * where.slope_length / where.length
     return TraceDeviations(total, slope, form, COVERAGE_FACTOR * float(np.linalg.norm(bow)))
 

@@ -25,27 +25,26 @@ _ENOUGH = 30
 _OVERRUN_POINTS, _OVERRUN_SHARE = 30, 0.8
 
 
-def sort_out(sheet: Sheet, points: SheetPoints, scanned: bool) -> tuple[Array, Array | None]:
-    """The points that are clear of all edges' zones; and those clear of chamfers, or None for all.
+def sort_out(sheet: Sheet, points: SheetPoints, drawn: SheetPoints, scanned: bool) -> tuple[SheetPoints, Array]:
+    """Those of the `drawn` points that are clear of chamfers, and which of them are clear of all edges' zones too.
 
     A chamfer's first points lie within the scatter. They would bend the face's form, and lead it down the chamfer.
     """
-    inwards = {edge: sheet.inward(edge, points.s, points.z) for edge in sheet.edges}
-    core = np.ones(len(points.s), bool)
+    inwards = {edge: sheet.inward(edge, drawn.s, drawn.z) for edge in sheet.edges}
+    core, sound = np.ones((2, len(drawn.s)), bool)
     for edge, inward in inwards.items():
         core &= inward > edge.depth
     if np.count_nonzero(core) < _ENOUGH:
-        return core, None
-    centre, scatter = centre_and_scatter(points.deviation[core])
+        return drawn, core
+    centre, scatter = centre_and_scatter(drawn.deviation[core])
     drop = max(_PLAINLY_LOW * scatter, _LEAST_LOW)
-    low, sound = points.deviation < centre - drop, None
+    low = points.deviation < centre - drop
     some = np.count_nonzero(low) >= _FEWEST
     for edge, inward in inwards.items():
         depth = own_break(sheet, edge, points, low) if some else 0.0
         if depth or (scanned and scatter > HIDING):
-            clear = inward > min(depth + ONSET * drop * UM, edge.depth)
-            sound = clear if sound is None else sound & clear
-    return core, sound
+            sound &= inward > min(depth + ONSET * drop * UM, edge.depth)
+    return drawn.take(sound), core[sound]
 
 
 def shared_breaks(

@@ -16,6 +16,7 @@ _SIGNIFICANT = 5.2
 _DISCOUNT = 2.5
 """Standard errors that come off a mean: about what taking the highest of many windows adds to it."""
 _FEWEST = 3
+_FEWEST_SHARING, _ENOUGH_SHARING = 40, 6000
 _SCREEN_CELLS, _SCREEN = 4, 4.2
 """A face is searched only if the mean of a block of so many cells a side, or of a few blocks, is this far out."""
 _MOST_WAVES, _LEAST_CYCLES = 3, 2.0
@@ -45,12 +46,16 @@ class Wave:
 def scatter_of(grid: Grid, cells: Array, residual: Array, counts: Array) -> float:
     """From the points that share a cell, so that form and defects do not count; from all, if too few do."""
     counts, size = counts.ravel(), np.abs(residual)
-    shared = (counts > 1).take(cells)
-    if np.count_nonzero(shared) < 40:
+    if len(cells) - np.count_nonzero(counts == 1) < _FEWEST_SHARING:
         return MAD_TO_SIGMA * median(size)
-    mean = grid.sums(cells, residual).ravel() / np.maximum(counts, 1)
-    gain = np.sqrt(counts / np.maximum(counts - 1, 1))
-    within = median((np.abs(residual - mean.take(cells)) * gain.take(cells)).compress(shared))
+    # Of very many points, those in every few cells tell it as well.
+    step = 1 + 2 * (len(cells) // (2 * _ENOUGH_SHARING))
+    chosen = np.zeros(len(counts), bool)
+    chosen[::step] = counts[::step] > 1
+    rows = np.flatnonzero((chosen if counts[chosen].sum() >= _FEWEST_SHARING else counts > 1).take(cells))
+    cells, residual = cells.take(rows), residual.take(rows)
+    count = counts.take(cells)
+    within = median(np.abs(count * residual - np.bincount(cells, residual).take(cells)) / np.sqrt(count * (count - 1)))
     # Counting is quicker than a second median.
     return MAD_TO_SIGMA * (within if 2 * np.count_nonzero(size < within) < len(size) else min(within, median(size)))
 
@@ -60,11 +65,11 @@ def is_quiet(grid: Grid, cells: Array, residual: Array, scatter: float) -> bool:
     # Waves shorter than a block cancel in its mean, but they widen the spread.
     if residual @ residual > len(residual) * scatter**2 * (1.15 + 8 / math.sqrt(len(residual))):
         return False
-    sums, counts = grid.sums(cells, residual), grid.sums(cells)
-    for size in (_SCREEN_CELLS, 2, 2):
-        sums, counts = pooled(sums, size, size), pooled(counts, size, size)
+    sums, counts = grid.block_sums(cells, _SCREEN_CELLS, residual)
+    for _ in range(3):
         if (sums * sums > (_SCREEN * scatter) ** 2 * counts).any():
             return False
+        sums, counts = pooled(sums, 2, 2), pooled(counts, 2, 2)
     return True
 
 

@@ -230,14 +230,11 @@ def model_faces(
 
 def _draft(grid: Grid, points: SheetPoints, scanned: bool) -> _Draft:
     sheet, gross = grid.sheet, _GROSS * grid.sheet.depth / UM
-    u, cells = sheet.position(points.s), grid.cells(points.s, points.z)
+    cells = grid.cells(points.s, points.z)
     sizes = float(np.ptp(sheet.position(np.array(sheet.across)))), sheet.sizes[1]
-    core, sound = edges.sort_out(sheet, points, scanned)
-    if sound is None:
-        smooth = fit_smooth(u, points.z, points.deviation, core, sizes, gross)
-    else:
-        smooth = fit_smooth(u[sound], points.z[sound], points.deviation[sound], core[sound], sizes, gross)
-    residual = points.deviation - smooth(u, points.z)
+    sound, core = edges.sort_out(sheet, points, points.take(sheet.drawn_rows(points, MOST_POINTS)), scanned)
+    smooth = fit_smooth(sheet.position(sound.s), sound.z, sound.deviation, core, sizes, gross)
+    residual = points.deviation - smooth(sheet.position(points.s), points.z)
     counts = grid.sums(cells)
     scatter = max(local.scatter_of(grid, cells, residual, counts), _LEAST_SCATTER)
     threshold = _threshold(scatter, len(cells), gross)
@@ -321,9 +318,10 @@ def _face(grid: Grid, draft: _Draft, coherent: Array, unseen: Array, scanned: bo
         np.abs(draft.residual) <= max(_FLYER * draft.scatter, draft.threshold, _SLIGHT * draft.gross / 2)
     )
     strays = int(np.count_nonzero(~kept & (np.abs(draft.residual) > _NOTED * grid.sheet.depth / UM)))
+    burrs = coherent & (draft.residual > 0)
     for edge, depth in draft.onsets.items():
         # Together, a chamfer's first points would pass for a groove.
-        kept &= (grid.sheet.inward(edge, draft.points.s, draft.points.z) > depth) | (coherent & (draft.residual > 0))
+        kept &= (grid.sheet.inward(edge, draft.points.s, draft.points.z) > depth) | burrs
     draft.keep(kept)
     residual, scatter, coherent = draft.residual, max(draft.scatter, _LEAST_RELIEF), coherent[kept]
     waves: list[local.Wave] = []

@@ -13,7 +13,7 @@ import numpy as np
 from flankmap.core.base.arrays import Array
 from flankmap.core.fitting.robust import MAD_TO_SIGMA, centre_and_scatter, median
 from flankmap.core.surface.local import find_waves
-from flankmap.core.surface.sheet import Grid, SheetPoints, pooled
+from flankmap.core.surface.sheet import Grid, SheetPoints
 
 FACES, FEWEST_POINTS = 8, 150
 """So many faces are looked at, if they have so many points."""
@@ -94,7 +94,7 @@ def _found(grid: Grid, faces: Sequence[tuple[Array, Array]], axes: tuple[int, ..
 def _neighbours_alike(grid: Grid, cells: Array, residual: Array) -> bool:
     """A quick look that spares most scans the search."""
     residual = residual.clip(*_SOUND * MAD_TO_SIGMA * median(np.abs(residual)) * np.array([-1, 1]))
-    sums, counts = (pooled(grid.sums(cells, own), 2, 2) for own in (residual, None))
+    sums, counts = grid.block_sums(cells, 2, residual)
     squares = float(residual @ residual)
     return bool((sums**2).sum() - squares > _LEAST_SHARE * squares / len(cells) * (counts * (counts - 1)).sum())
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flankmap.core.base.arrays import Array
+from flankmap.core.base.arrays import Array, nodes_of
 from flankmap.core.fitting.filter import SIGMA, gaussian_matrix
 from flankmap.core.surface.sheet import Span
 
@@ -75,7 +75,7 @@ def restore(bands: Sequence[Band], span: Span, cutoff: float) -> list[Restored |
     x, terms, filtered = _basis(span, cutoff)
     weights, sums = np.empty((2, len(bands), _NODES))
     for index, band in enumerate(bands):
-        node = ((band.x - span[0]) * (1 / (x[1] - x[0])) + 0.5).clip(0, _NODES - 1).astype(np.intp)
+        node = nodes_of(band.x, span[0], x[1] - x[0], _NODES)
         weights[index], sums[index] = (np.bincount(node, own, _NODES) / band.scatter**2 for own in (None, band.y))
     gram, right = (terms.T * weights[:, None]) @ terms, sums @ terms
     usual = 1 / gram[:, :1, 0]

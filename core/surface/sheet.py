@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flankmap.core.base.arrays import Array
+from flankmap.core.base.arrays import Array, drawn_by_place, nodes_of
 
 Span = tuple[float, float]
 
@@ -71,8 +71,16 @@ class Sheet:
         """An involute's errors are smooth in the roll length; in the arc they are steep near the base circle."""
         if not self.base_radius:
             return s
-        roll: Array = np.sqrt(2 * self.base_radius * np.abs(s))
+        roll: Array = np.sqrt(np.abs(2 * self.base_radius * s))
         return -roll if self.across[1] <= 0 else roll
+
+    def drawn_rows(self, points: SheetPoints, most: int) -> Array:
+        """Of about so many of the points, whatever their order."""
+        if len(points.s) > most:
+            rows = drawn_by_place(points.s * (1 / self.sizes[0]), points.z * (2 / self.sizes[1]), most)
+            if len(rows) > most / 2:
+                return rows
+        return np.arange(len(points.s))
 
     def inward(self, edge: Edge, s: Array, z: Array) -> Array:
         """How far places lie from an edge."""
@@ -113,14 +121,34 @@ class Grid:
     def cells(self, s: Array, z: Array) -> Array:
         """Flat indices."""
         row, column = (
-            (at * (1 / step) + (0.5 - span[0] / step)).clip(0, count - 1).astype(np.intp)
+            nodes_of(at, span[0], step, count)
             for at, span, step, count in zip((s, z), self.sheet.spans, self.steps, self.shape, strict=True)
         )
-        return np.asarray(row * self.shape[1] + column)
+        row *= self.shape[1]
+        row += column
+        return row
 
     def sums(self, cells: Array, values: Array | None = None) -> Array:
         """Each cell's sum of values, or its number of points."""
         return np.bincount(cells, values, math.prod(self.shape)).reshape(self.shape)
+
+    def block_sums(self, cells: Array, size: int, values: Array) -> tuple[Array, Array]:
+        """The sum of values and the number of points in blocks of so many cells a side. The last may be smaller."""
+        blocks, shape = self.blocks(size)
+        own = blocks.take(cells)
+        sums, counts = (np.bincount(own, weights, math.prod(shape)).reshape(shape) for weights in (values, None))
+        return sums, counts
+
+    def blocks(self, size: int) -> tuple[Array, tuple[int, int]]:
+        """The flat index of each cell's block, and the blocks' shape."""
+        return _block_indices(self.shape, size)
+
+
+@lru_cache(maxsize=16)
+def _block_indices(shape: tuple[int, int], size: int) -> tuple[Array, tuple[int, int]]:
+    row, column = np.indices(shape) // size
+    rows, columns = (-(-count // size) for count in shape)
+    return (row * columns + column).ravel(), (rows, columns)
 
 
 class Windows:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flankmap.core.base.arrays import Array, drawn_by_place
+from flankmap.core.base.arrays import Array
 from flankmap.core.fitting.robust import centre_and_scatter
 from flankmap.core.surface.sheet import Span
 
@@ -18,6 +18,7 @@ _SERIES = [np.flatnonzero((_TERMS[:, 1 - axis] == 0) & (_TERMS[:, axis] > 0)) fo
 _POINTS_FOR_MIXED = 100
 _POINTS_PER_TERM = 2
 MOST_POINTS = 3000
+"""About so many of a face's points are drawn to fit its form."""
 _LEVELS = 40
 """Points less than this part of the face apart count as one level, and a power needs a level more than itself."""
 _INDEPENDENT = 0.01
@@ -83,10 +84,6 @@ def fit_smooth(u: Array, z: Array, values: Array, core: Array, sizes: tuple[floa
     """
     extents = (float(u.min()), float(u.max())), (float(z.min()), float(z.max()))
     form = Smooth(extents, np.zeros(len(_TERMS)))
-    if len(values) > MOST_POINTS:
-        drawn = drawn_by_place(form._unit(0, u), form._unit(1, z), MOST_POINTS)
-        if len(drawn) > MOST_POINTS / 2:
-            u, z, values, core = u[drawn], z[drawn], values[drawn], core[drawn]
     levels = [
         np.count_nonzero(np.bincount(((at - extent[0]) * (_LEVELS / size)).astype(np.intp)))
         for at, extent, size in zip((u, z), extents, sizes, strict=True)
@@ -96,7 +93,10 @@ def fit_smooth(u: Array, z: Array, values: Array, core: Array, sizes: tuple[floa
         : max(len(values) // _POINTS_PER_TERM, min(len(values), 2))
     ]
     a, b = (_powers(form._unit(axis, at)) for axis, at in enumerate((u, z)))
-    design = a[_TERMS[chosen, 0]] * b[_TERMS[chosen, 1]]
+    columns = np.empty((len(chosen) + 1, len(values)))
+    design = columns[:-1]
+    for own, (across, along) in zip(design, _TERMS[chosen].tolist(), strict=True):
+        np.multiply(a[across], b[along], out=own)
     if len(values) < FEW:
         centre, scatter = centre_and_scatter(values)
         kept = np.abs(values - centre) <= gross + 6 * scatter
@@ -109,7 +109,7 @@ def fit_smooth(u: Array, z: Array, values: Array, core: Array, sizes: tuple[floa
     centre, scatter = centre_and_scatter(values[core])
     kept = core & (np.abs(values - centre) <= max(6 * scatter, 5 * _LEAST_KEPT))
     terms, low = np.zeros(len(chosen)), int(np.count_nonzero(chosen < _LOW_TERMS))
-    columns = np.vstack([design, values - centre])
+    columns[-1] = values - centre
     products, rounds = columns @ columns.T, [low, low, len(chosen), len(chosen), len(chosen)]
     level = centre
     while rounds:
@@ -131,9 +131,9 @@ def fit_smooth(u: Array, z: Array, values: Array, core: Array, sizes: tuple[floa
     return form
 
 
-def _powers(x: Array) -> Array:
+def _powers(x: Array) -> list[Array]:
     square = x * x
-    return np.array([np.ones(len(x)), x, square, square * x, square * square])
+    return [np.ones(len(x)), x, square, square * x, square * square]
 
 
 def _significant_terms(gram: Array, right: Array, squares: float, count: int) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from flankmap.core.base.arrays import Array
 from flankmap.core.fitting.robust import MAD_TO_SIGMA, median
-from flankmap.core.surface.sheet import Grid, Windows, pooled
+from flankmap.core.surface.sheet import Grid, Windows
 
 _LEAST_SCATTER = 0.3
 """µm. In less, neighbours differ by the slope of the form more than by noise."""
@@ -47,8 +47,7 @@ def scatter_gains(grid: Grid, faces: Sequence[tuple[Array, Array]], scatter: flo
         tail_factor(residual, scatter) == 1 for _, residual in faces[:: len(faces) // 4 + 1]
     ):
         return None
-    row, column = np.indices(grid.shape) // 2
-    blocks, shape = (row * (column.max() + 1) + column).ravel(), pooled(row, 2, 2).shape
+    blocks, shape = grid.blocks(2)
     places, sizes = [], []
     for cells, residual in faces:
         block = blocks[cells]
