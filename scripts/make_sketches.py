@@ -395,7 +395,42 @@ def mating():
     yield Sketch("nick", "a peak at one tooth").real(nicked).nominal([-68 - 8j, 56 - 8j]).size(12 - 8j, 12 + 25j)
 
 
+def hobbing():
+    shaft = [-70 - 34j, -70 - 14j, -4 - 14j, -4 - 26j, 34 - 26j, 34 + 16j, 62 + 16j, 62 - 34j]
+    yield (
+        Sketch("hob_clearance", "from the hob's path to what it must not touch")
+        .nominal(shaft)
+        .real(-4 + 6j + 27 * TURN)
+        .size(23 + 6j, 34 + 6j)
+    )
+    yield (
+        Sketch("thin_length", "where the teeth have no blank")
+        .nominal(box(84, 14, 12j))
+        .real([-70 - 20j, -70 + 19j, 6 + 19j, 6 - 2j, 66 - 2j, 66 - 20j])
+        .size(6 + 27j, 42 + 27j)
+    )
+    left = np.interp(U, [-1, -0.8, -0.65, -0.3, 0.75, 1], [24, -10, -12, 16, 16, -16]) + 0.4 * WAVE * (
+        np.abs(U - 0.2) < 0.5
+    )
+    profile = X + 1j * left
+    yield (
+        Sketch("stock_min stock_max", "above the ground flank, root to tip")
+        .nominal(AXIS)
+        .real(profile)
+        .size(4, 4 + 16j)
+    )
+    yield Sketch("root_undercut", "the dip under the ground flank").nominal(AXIS).real(profile).size(-49 - 12j, -49)
+    yield (
+        Sketch("root_form_reserve tip_form_reserve", "beyond the active profile, as diameters")
+        .nominal(AXIS, [-22 - 26j, -22 + 26j], [26 - 26j, 26 + 26j])
+        .real(profile)
+        .size(-39 - 20j, -22 - 20j)
+        .size(26 - 20j, 41 - 20j)
+    )
+
+
 SHEETS = {
+    "hobbing": hobbing,
     "involute": involute,
     "straight": straight,
     "whole-part": whole_part,

@@ -234,6 +234,19 @@ MEANINGS: dict[str, Meaning] = {
     "interference": Meaning(msg("Interference of the tips"), Group.PAIR, Bound.MAGNITUDE, Scope.MESH),
     "backlash_min": Meaning(msg("Least normal backlash"), Group.PAIR, Bound.MINIMUM, Scope.MESH),
     "backlash_max": Meaning(msg("Greatest normal backlash"), Group.PAIR, Bound.MAGNITUDE, Scope.MESH),
+    "hob_clearance": Meaning(msg("Least clearance of the hob"), Group.SETUP, Bound.MINIMUM, Scope.HOBBING, unit="mm"),
+    "thin_length": Meaning(
+        msg("Length of teeth on too thin a shaft"), Group.SETUP, Bound.MAGNITUDE, Scope.HOBBING, unit="mm"
+    ),
+    "stock_min": Meaning(msg("Least grinding stock"), Group.SETUP, Bound.MINIMUM, Scope.HOBBING),
+    "stock_max": Meaning(msg("Greatest grinding stock"), Group.SETUP, Bound.MAGNITUDE, Scope.HOBBING),
+    "root_undercut": Meaning(msg("Undercut left for the grinding wheel"), Group.SETUP, Bound.MINIMUM, Scope.HOBBING),
+    "root_form_reserve": Meaning(
+        msg("Whole flank below the active profile"), Group.SETUP, Bound.MINIMUM, Scope.HOBBING, unit="mm"
+    ),
+    "tip_form_reserve": Meaning(
+        msg("Whole flank above the active profile"), Group.SETUP, Bound.MINIMUM, Scope.HOBBING, unit="mm"
+    ),
     "eccentricity": Meaning(
         msg("Eccentricity of the teeth to the datum"), Group.LOCATION, Bound.MAGNITUDE, Scope.TEETH
     ),

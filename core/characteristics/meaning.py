@@ -9,6 +9,7 @@ from flankmap.core.languages.message import msg
 class Group(Enum):
     """The tables of a report in their order, each with its heading."""
 
+    SETUP = msg("Set-up")
     SIZE = msg("Size")
     FORM = msg("Form")
     LOCATION = msg("Location")
@@ -43,6 +44,7 @@ class Scope(Flag):
     ASSEMBLY = auto()
     ROLL = auto()
     MESH = auto()
+    HOBBING = auto()
     FACE = auto()
     TEETH = STRAIGHT | INVOLUTE
 

@@ -23,12 +23,21 @@ def _overlap(teeth: InvoluteForm) -> JobError:
     )
 
 
-class RackRoot:
-    """The envelope of a rack tool's rounded tip, with the undercut where it occurs.
+def rack_cut(teeth: InvoluteForm, height: Array, across: Array, normal: Array | float) -> Array:
+    """The point that a spot of a rack tool cuts, whose normal makes this angle with the rolling line.
 
     The tool is described in its normal section: `height` outwards from the line that rolls on the
     reference circle, `across` from the middle of the tooth being cut.
     """
+    # It cuts when its transverse normal passes through the pitch point.
+    offset = height * math.cos(teeth.helix_angle) / np.tan(normal)
+    turn = (across / math.cos(teeth.helix_angle) - offset) / teeth.reference_radius
+    point: Array = (teeth.reference_radius + height + 1j * offset) * np.exp(1j * turn)
+    return point
+
+
+class RackRoot:
+    """The envelope of a rack tool's rounded tip, with the undercut where it occurs."""
 
     def __init__(self, teeth: InvoluteForm) -> None:
         self._teeth = teeth
@@ -47,11 +56,7 @@ class RackRoot:
         teeth, radius = self._teeth, self._teeth.fillet_radius
         height = self._tip_height + radius * (1 - np.sin(normal))
         across = self._corner + radius * (self._run_per_radius - np.cos(normal))
-        # It cuts when its transverse normal passes through the pitch point.
-        offset = height * math.cos(teeth.helix_angle) / np.tan(normal)
-        turn = (across / math.cos(teeth.helix_angle) - offset) / teeth.reference_radius
-        point: Array = (teeth.reference_radius + height + 1j * offset) * np.exp(1j * turn)
-        return point
+        return rack_cut(teeth, height, across, normal)
 
     @cached_property
     def _junction(self) -> tuple[float, float]:

@@ -9,6 +9,7 @@ from flankmap.core.results.causes import RankedCauses
 from flankmap.core.results.diagnosis import Diagnosis
 from flankmap.core.results.inspection import Inspection
 from flankmap.core.results.ranking import worst_of_each
+from flankmap.core.results.setup import HobbedForm, PassFigures, Room
 
 Correction = tuple[tuple[float, float], ...]
 """Pairs of z and of further infeed in µm."""
@@ -45,6 +46,11 @@ class ProcessFigures:
     """Its greatest thickness, in mm."""
     hob_life: float | None = None
     """In minutes."""
+    passes: tuple[PassFigures, ...] | None = None
+    room: Room | None = None
+    """None if the job says nothing of the shaft and its supports."""
+    form: HobbedForm | None = None
+    """None for a hob that generates the part's own outline."""
 
 
 @dataclass(frozen=True)

@@ -14,13 +14,12 @@ from flankmap.core.languages.message import msg
 from flankmap.core.parts.geometry import SLIVER, Geometry
 from flankmap.core.parts.part import Part
 from flankmap.core.solids.blank import SAME, Blank
+from flankmap.core.standards.hob_materials import DEEPEST_RUN_OUT, SMALLEST_HOB
 
 _CLEAR = 0.05
 """Of the tooth depth. A tool reaches so far into the air, so that none of its faces lies in one of the blank."""
 _HOB_STATIONS = 400
 """Along a run-out, at which the hob is compared with the blank."""
-_LARGEST_SHARE = 0.25
-"""Of the hob's radius that its teeth may take. Deeper ones would leave it no body."""
 _GROOVE_BELOW = 0.1
 """Of the tooth depth: how far a relief groove lies below the roots by default."""
 
@@ -154,11 +153,11 @@ class Cutting:
     def _hobbed(self, end: End) -> End | None:
         """None if the hob meets nothing beyond this end."""
         geometry, radius = self.geometry, self.sizes["hob_diameter"] / 2
-        if geometry.depth > _LARGEST_SHARE * radius:
+        if SMALLEST_HOB * geometry.depth > 2 * radius:
             raise JobError(
                 msg(
                     "The hob is too small for these teeth. Give it at least ⌀ {diameter:.1f} mm.",
-                    diameter=math.ceil(20 * geometry.depth / _LARGEST_SHARE) / 10,
+                    diameter=math.ceil(10 * SMALLEST_HOB * geometry.depth) / 10,
                 )
             )
         steps = self._stock(end.height, end.height + end.outwards * radius)[0]
@@ -168,7 +167,7 @@ class Cutting:
         depth = radius - np.hypot(radius - np.minimum(stock, radius), along)
         if depth.max() < SAME:
             return None
-        if depth.max() > min(2 * geometry.depth, _LARGEST_SHARE * radius):
+        if depth.max() > min(DEEPEST_RUN_OUT * geometry.depth, 2 * radius / SMALLEST_HOB):
             raise JobError(
                 msg(
                     "The hob runs into the shoulder {distance:.1f} mm beyond the teeth. Shorten the teeth, take a "

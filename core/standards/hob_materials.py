@@ -1,6 +1,11 @@
-"""What hobs are made of. Every figure is assumed from common practice in steel; none is a standard's or a maker's."""
+"""What hobs are made of, and can cut. Every figure is assumed from common practice; none is a standard's or a maker's."""
 
 from typing import NamedTuple
+
+SMALLEST_HOB = 8
+"""Its diameter in tooth depths. Deeper teeth would leave it no body."""
+DEEPEST_RUN_OUT = 2
+"""In tooth depths: how far a hob may cut into what stands beside the teeth."""
 
 
 class HobMaterial(NamedTuple):
