@@ -64,10 +64,14 @@ def test_an_ideal_process_gives_the_nominal_flank(name, tables):
     assert 1000 * np.abs(radius * (angle - surface.half_angle(radius, points[:, 2]))).max() < 0.0015
 
 
-@pytest.mark.parametrize(("feed", "diameter"), [(2.5, 70), (2, 32), (1, 70)])
-def test_feed_marks_match_their_formula(feed, diameter):
-    _, _, deviation = flank(predict(SPUR, hob={"diameter": diameter}, cutting={"feed": feed}))
-    assert np.ptp(deviation) == pytest.approx(1000 * feed**2 * math.sin(math.radians(20)) / (4 * diameter), rel=0.006)
+@pytest.mark.parametrize(("feed", "diameter", "share"), [(2.5, 70, 0.01), (2, 32, 0.025), (1, 70, 0.01)])
+def test_feed_marks_match_their_formula(feed, diameter, share):
+    """The formula leaves out the lead angle, which is 4° on the small hob."""
+    radius, _, deviation = flank(predict(SPUR, hob={"diameter": diameter}, cutting={"feed": feed}))
+    # The trace along the helix, near the reference circle, which the hob's own reference circle cuts.
+    along = np.abs(radius - np.median(radius)) < 0.01
+    depth = 1000 * feed**2 * math.sin(math.radians(20)) / (4 * (diameter - 2 * 1.25 * 2))
+    assert np.ptp(deviation[along]) == pytest.approx(depth, rel=share)
 
 
 @pytest.mark.parametrize(("teeth", "starts", "gashes"), [(60, 2, 16), (30, 1, 10)])
@@ -97,7 +101,10 @@ def conjugate_rack(surface, radius):
 def test_a_brute_force_cut_agrees_with_the_envelope(surface, record_property):
     machine = {"hob_runout": 12, "hob_runout_angle": 40, "hob_wobble": 4, "table_error": 5, "table_error_order": 11}
     blank = {"head_offset": 20, "tail_offset": 20, "head_offset_angle": 70, "tail_offset_angle": 70}
-    result = predict(surface, hob={"gashes": 12}, machine=machine, blank=blank, cutting={"infeed": -40})
+    # A hob this large has no lead angle to speak of, and so is the rack of the cut below.
+    result = predict(
+        surface, hob={"gashes": 12, "diameter": 1e5}, machine=machine, blank=blank, cutting={"infeed": -40}
+    )
     found, radius = result.deviations, result.details["process"]["rolling_diameter"] / 2
     if surface is SPLINE:
         heights, across = conjugate_rack(surface, radius)
@@ -191,12 +198,12 @@ def test_hob_runout_and_the_table_drive_give_their_waves():
     assert table.find("waviness_order", flank="left").value == 47
 
 
-def test_a_tilted_arbor_leans_the_two_flanks_opposite_ways():
-    result = predict(
-        SPUR, machine={"arbor_length": 200, "arbor_diameter": 27, "front_seat_offset": -50, "rear_seat_offset": 50}
-    )
-    assert result.find("fHa", 1, "left").value == pytest.approx(-result.find("fHa", 1, "right").value, rel=0.02)
-    assert abs(result.find("fHa", 1, "left").value) > 1
+@pytest.mark.parametrize("surface", [SPLINE, SPUR], ids=["spline", "gear"])
+def test_a_tilted_arbor_changes_no_flank(surface):
+    """Every normal of the cut passes through the pitch point, so the tilt acts as a shift along the hob."""
+    machine = {"arbor_length": 200, "arbor_diameter": 27, "front_seat_offset": -50, "rear_seat_offset": 50}
+    found = predict(surface, machine=machine).deviations
+    assert np.abs(found.deviation[found.on(Region.LEFT, Region.RIGHT)]).max() < 0.05
 
 
 def test_the_arbor_gives_way_as_a_beam_on_its_seats():

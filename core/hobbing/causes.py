@@ -4,7 +4,7 @@ import numpy as np
 
 from flankmap.core.hobbing.prediction import evaluated, surface
 from flankmap.core.hobbing.process import Process
-from flankmap.core.results.causes import Cause, RankedCauses, Share
+from flankmap.core.results.causes import RankedCauses, Share
 from flankmap.core.results.deviations import Deviations
 from flankmap.core.results.result import Result
 
@@ -21,7 +21,7 @@ def shares(process: Process, result: Result) -> tuple[RankedCauses, ...]:
     Ranges and maxima do not add up, so a share is of the sum of these sizes, not of the predicted value.
     """
     ideal = evaluated(process.only(()), coarse=True)
-    singles = {cause: process.only([cause]) for cause in Cause}
+    singles = {cause: process.only([cause]) for cause in process.present}
     alone = {cause: evaluated(own, coarse=True) for cause, own in singles.items() if _shows(own, ideal.deviations)}
     entries = []
     for id in dict.fromkeys(entry.id for entry in result.characteristics if _is_ranked(entry.id)):

@@ -1,172 +1,200 @@
 """The surface that the hob's edges leave under the disturbed motion."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from itertools import count
 
 import numpy as np
 
-from flankmap.core.base.arrays import UM, Array, chunks
-from flankmap.core.hobbing.process import Process
-from flankmap.core.hobbing.rack import Rack
+from flankmap.core.base.arrays import LONG_CHUNK, UM, Array, chunks, sample
+from flankmap.core.hobbing.kinematics import Contact
+from flankmap.core.hobbing.process import TEXTURE, Process
+from flankmap.core.hobbing.spots import Spots
 from flankmap.core.parts.geometry import Region
 from flankmap.core.results.causes import Cause
 
+__all__ = ["Spots", "excess", "first_order"]
+
+_CHUNK = 1 << 11
+"""Spots; each is tried in up to eleven positions of the rack at once."""
 _TRIALS_PER_PITCH = 12
 """Under a wave, the rack is tried in this many positions a pitch. Where the gashes are no closer, only theirs count."""
+_TRIALS, _NEIGHBOURS = np.arange(-5, 6)[:, None], np.arange(-1, 2)[:, None]
+_PROBES = 400
+"""Spots that show how much deeper another passage of the hob can cut, before it is tried on the others."""
+_PROBE_MARGIN = 1.5
+"""The other spots may gain this much more than the probes do."""
+_SHALLOWEST_MARK = 1e-4
+"""mm. Of passages that lie so close together that they leave no deeper marks, only some are tried."""
+_FLATTEST = 0.03
+"""Of its radius: the least curvature radius taken for a spot, which is 0 on the base circle."""
 
-
-@dataclass(frozen=True, eq=False)
-class Spots:
-    """Places on the nominal surface, each folded onto the anticlockwise side of tooth 1 at z = 0."""
-
-    region: Array
-    z: Array
-    side: Array
-    middle: Array
-    """The angle of the spot's own tooth."""
-    point: Array
-    normal: Array
-    """Transverse unit normals."""
-    cosine: Array
-    """Of the angle between those and the true normals."""
-    roll: Array
-    """The angle from the tooth's middle to the pitch point at the moment of the cut."""
-
-    @classmethod
-    def of(cls, rack: Rack, feet: Array, normals: Array, region: Array) -> "Spots":
-        geometry, z = rack.geometry, feet[:, 2]
-        point = (feet[:, 0] + 1j * feet[:, 1]) * np.exp(-1j * geometry.twist * z)
-        middle = np.rint(np.angle(point) / geometry.pitch) * geometry.pitch
-        point, normal = (
-            point * np.exp(-1j * middle),
-            (normals[:, 0] + 1j * normals[:, 1]) * np.exp(-1j * (middle + geometry.twist * z)),
-        )
-        side, cosine = np.where(point.imag < 0, -1, 1), np.abs(normal)
-        point, normal = (np.where(side < 0, values.conj(), values) for values in (point, normal / cosine))
-        if geometry.involute is not None:
-            # Relief and crowning come from the hob and its path, and are cut like the plain involute under them.
-            flank, plain = np.isin(region, (Region.LEFT, Region.RIGHT)), geometry.involute.flank
-            roll = np.sqrt(np.maximum(np.abs(point[flank]) ** 2 - plain.base_radius**2, 0))
-            point[flank], normal[flank] = (
-                plain.at_roll(roll),
-                1j * np.exp(1j * (plain.base_angle - roll / plain.base_radius)),
-            )
-        return cls(region, z, side, middle, point, normal, cosine, np.angle(rack.contact(point, normal)))
-
-    def __getitem__(self, rows: Array | slice) -> "Spots":
-        return Spots(*(values[rows] for values in vars(self).values()))
-
-    @property
-    def angle(self) -> Array:
-        """The angle that the work has rolled at the cut."""
-        rolled: Array = self.middle + self.side * self.roll
-        return rolled
-
-    def effect(self, displacement: Array | complex) -> Array:
-        """The excess material that a small displacement of the hob leaves."""
-        normal = self.normal * np.exp(-1j * self.roll)
-        left: Array = (
-            np.real(displacement) * normal.real + np.imag(displacement) * normal.imag * self.side
-        ) * self.cosine
-        return left
+_Cut = Callable[[Process, Spots, bool], Array]
 
 
 def excess(process: Process, spots: Spots) -> Array:
     """The predicted deviations in µm."""
+    return _deviations(process, spots, _cut)
+
+
+def first_order(process: Process, spots: Spots) -> Array:
+    """The same, linear in each error and several times faster: every spot is cut at its nominal moment.
+
+    It has no feed marks and no flats. With `process.only([cause])` it is that cause's effect, on top of the aim.
+    """
+    return _deviations(process, spots, _nominal_cut)
+
+
+def _deviations(process: Process, spots: Spots, cut: _Cut) -> Array:
     job, aim = process.job, process.aim
     flank, tip = np.isin(spots.region, (Region.LEFT, Region.RIGHT)), spots.region == Region.TIP
-    errors = np.empty(len(flank))
-    for rows, on_flank in ((np.flatnonzero(flank), True), (np.flatnonzero(~flank), False)):
-        for part in chunks(len(rows)):
-            errors[rows[part]] = _cut(process, spots[rows[part]], on_flank)
-    if Cause.WEAR in process.active:
-        errors += job.hob.wear_allowance * UM * np.interp(spots.z, process.lines.z, process.wear)
-    if not job.hob.topping:
-        tips = spots[tip]
-        errors[tip] = process.blank_excess(tips.z, tips.angle + process.rack.geometry.twist * tips.z)
+    uncut = tip & (not job.hob.topping)
+
+    def errors_of(own: Process) -> Array:
+        errors = np.empty(len(flank))
+        for rows, on_flank in ((np.flatnonzero(flank), True), (np.flatnonzero(~flank & ~uncut), False)):
+            for part in chunks(len(rows), LONG_CHUNK):
+                errors[rows[part]] = cut(own, spots[rows[part]], on_flank)
+        tips = spots[uncut]
+        errors[uncut] = own.blank_excess(tips.z, tips.angle + own.rack.geometry.twist * tips.z)
+        return errors
+
+    errors, factor = errors_of(process), job.cutting.heat_treatment_factor
+    if factor != 1:
+        # Heat distorts the part, and leaves the marks of the tool as they are.
+        errors = factor * errors + (1 - factor) * errors_of(process.only(process.active & TEXTURE))
     aimed = np.where(flank, aim.flank, np.where(tip, aim.tip, aim.root))
-    return (aimed + errors * job.cutting.heat_treatment_factor * job.cutting.grinding_factor) / UM
+    return (aimed + errors * job.cutting.grinding_factor) / UM
+
+
+def _nominal_cut(process: Process, spots: Spots, _: bool) -> Array:
+    passage = Contact(process.motion, spots, spots.roll).passage
+    at = Contact(process.motion, spots, spots.roll, np.rint(passage))
+    return spots.effect(process.slow(at) + process.quick(at)) + process.worn(at.height)
 
 
 def _cut(process: Process, spots: Spots, on_flank: bool) -> Array:
-    job, twist = process.job, process.rack.geometry.twist
-    slow = process.slow(spots.z, spots.angle + twist * spots.z)
-    feed = job.cutting.feed if Cause.MARKS in process.active else None
-    if feed is None:
-        return _deepest(process, spots, slow, np.zeros(len(slow)), on_flank)
-    # The hob passes a spot once a turn, a feed farther each time; its rim falls away on either side of its centre.
-    passage = spots.z / feed - spots.angle / (2 * math.pi)
-    # With several starts another part of the hob may cut at each turn, so a farther passage can be the deeper one.
-    reach = job.hob.starts // 2 + 1 if process.has_waves and job.hob.starts > 1 else 0
-    results = []
-    for turn in np.rint(passage) + np.arange(-reach, reach + 1)[:, None]:
-        fall = ((passage - turn) * feed / math.cos(process.regime.helix_angle)) ** 2 / (job.hob.diameter or math.inf)
-        results.append(_deepest(process, spots, slow + fall, 2 * math.pi * turn, on_flank))
-    deepest: Array = np.min(results, axis=0)
-    return deepest
+    """The hob passes a spot once a turn, a feed farther each time. The passage that cuts deepest counts."""
+    motion, nominal = process.motion, Contact(process.motion, spots, spots.roll)
+    if motion.feed is None:
+        # Every thread that comes to a space passes all its spots.
+        threads = motion.hob.starts // math.gcd(motion.hob.starts, process.rack.geometry.teeth)
+        turns = np.outer(np.arange(threads), np.ones(len(spots.z)))
+        left = np.min([_deepest(process, spots, turn, False, on_flank) for turn in turns], axis=0)
+    elif Cause.MARKS in process.active:
+        left = _deepest_passage(process, nominal, motion.feed, on_flank)
+    else:
+        left = _deepest(process, spots, np.rint(nominal.passage), False, on_flank)
+    cut: Array = left * spots.cosine + process.worn(nominal.best_height)
+    return cut
 
 
-def _deepest(process: Process, spots: Spots, slow: Array, turned: Array, on_flank: bool) -> Array:
-    """The least material that any position of the rack leaves at each spot."""
-    rack, hob, geometry = process.rack, process.job.hob, process.rack.geometry
-    step = geometry.pitch * hob.starts / hob.gashes if hob.gashes and Cause.FLATS in process.active else 0
-    centre = process.rotation_axis(spots.z) * np.exp(-1j * (spots.angle + geometry.twist * spots.z))
+def _deepest_passage(process: Process, nominal: Contact, feed: float, on_flank: bool) -> Array:
+    """The nearest passage leaves the least mark, but errors of the motion or a gash can let a farther one cut deeper."""
+    motion, spots, passage = process.motion, nominal.spots, nominal.passage
+    nearest, starts = np.rint(passage), motion.hob.starts
+    towards = np.where(passage < nearest, -1, 1)
+    # A stride of one more than some multiple of the starts still meets every thread in turn.
+    stride = 1 + starts * int(math.sqrt(8 * motion.outside_radius * _SHALLOWEST_MARK) / (feed * starts))
+    _, curvature = _marks(Contact(motion, spots, spots.roll, nearest, True))
+    per_square = curvature / 2 * (feed * math.cos(motion.swivel)) ** 2
 
-    def displacement(roll: Array) -> Array:
-        moved: Array = slow - 1j * centre * spots.side * (roll - spots.roll)
-        if process.arbor_tilt:
-            moved = moved + process.arbor_tilt * spots.side * (spots.point * np.exp(-1j * roll)).imag
-        if not process.has_waves:
-            return moved
-        rolled = turned + spots.middle + spots.side * roll
-        return moved + process.waves(rolled, rolled + geometry.twist * spots.z)
+    def left_at(rows: Array, turns: Array) -> Array:
+        return _deepest(process, spots[rows], turns[rows], True, on_flank)
 
-    def nearest_gash(roll: Array) -> Array:
-        start = spots.side * (turned + spots.middle - process.gash_phase * step)
-        nearest: Array = np.rint((start + roll) / step) * step - start
-        return nearest
+    left = _deepest(process, spots, nearest, True, on_flank)
+    first, probes, idle = left.copy(), sample(np.arange(len(left)), _PROBES), 0
+    for rank in count(1):
+        turns = nearest + towards * stride * ((rank + 1) // 2 if rank % 2 else -rank // 2)
+        further_mark = per_square * ((passage - turns) ** 2 - (passage - nearest) ** 2)
+        probed = left_at(probes, turns)
+        gain = max(float((first[probes] + further_mark[probes] - probed).max()), 0)
+        hopeful = first + further_mark - _PROBE_MARGIN * gain < left
+        idle = 0 if hopeful.any() else idle + 1
+        left[probes], hopeful[probes] = np.minimum(left[probes], probed), False
+        if len(rows := np.flatnonzero(hopeful)):
+            left[rows] = np.minimum(left[rows], left_at(rows, turns))
+        # Each thread has been tried on both sides, or the passages have left the teeth behind.
+        if idle >= 2 * starts or rank * stride * feed > motion.outside_radius:
+            break
+    return left
 
-    if not on_flank:
-        # The hob's tip is straight, so on the root its flats are tangents; those of the fillets are left out.
-        roll = nearest_gash(spots.roll) if step else spots.roll
-        flats: Array = (spots.region == Region.ROOT) * np.abs(spots.point) * (1 / np.cos(roll - spots.roll) - 1)
-        return spots.effect(displacement(roll)) + flats
+
+def _curvature_radius(spots: Spots) -> Array:
+    """Of the section, as far as it is like an involute or a circle about the axis."""
+    return np.maximum((spots.point * spots.normal.conj()).real, _FLATTEST * np.abs(spots.point))
+
+
+def _marks(at: Contact) -> tuple[Array, Array]:
+    """The further roll at which a passage cuts deepest, and the curvature of the mark that it then leaves.
+
+    On helical teeth the hob moves along the flank as the work rolls, and so takes away a part of the mark.
+    """
+    rim, own = at.sine / at.radius, _curvature_radius(at.spots)
+    rate = at.spots.side * (at.best_rise - at.rise) * math.cos(at.motion.swivel)
+    share = rim / (own + rim * rate**2)
+    return -share * rate * at.miss, share * own
+
+
+def _deepest(process: Process, spots: Spots, turn: Array, fed: bool, on_flank: bool) -> Array:
+    parts = chunks(len(turn), _CHUNK)
+    return np.concatenate([_deepest_roll(process, spots[part], turn[part], fed, on_flank) for part in parts])
+
+
+def _deepest_roll(process: Process, spots: Spots, turn: Array, fed: bool, on_flank: bool) -> Array:
+    """The least material that any position of the rack leaves at each spot in one turn, in the transverse section."""
+    motion, geometry = process.motion, process.rack.geometry
+    at = Contact(motion, spots, spots.roll, turn, fed)
+    slow, roll = process.slow(at), spots.roll + (_marks(at)[0] if fed else 0)
+    gashes = motion.hob.gashes if Cause.FLATS in process.active else None
 
     def left_by(roll: Array) -> Array:
-        return _gap(rack, spots, roll, displacement(roll))
+        trial = Contact(motion, spots, roll, turn, fed)
+        displacement = slow + process.quick(trial) + (trial.fall if fed else 0)
+        return _gap(trial, displacement) if on_flank else _gap_at_tip(trial, displacement)
 
-    roll, fine = spots.roll, geometry.pitch / _TRIALS_PER_PITCH
+    def gashes_near(roll: Array, offsets: Array) -> Array:
+        near = Contact(motion, spots, roll, turn, fed)
+        per_angle = (gashes or 0) / (2 * math.pi)
+        number = near.direction * per_angle - process.gash_phase
+        rolls: Array = roll + spots.side * (np.rint(number) - number + offsets) / (near.direction_rate * per_angle)
+        return rolls
+
+    few_gashes = gashes is not None and gashes <= _TRIALS_PER_PITCH * motion.hob.starts
     if process.has_waves:
         # A short wave can make a position far from the nominal one cut deepest.
-        offsets = max(step, fine) * np.arange(-5, 6)
-        start = nearest_gash(roll) if step else roll
-        trials = np.array([left_by(start + offset) for offset in offsets])
-        if step >= fine:
-            deepest: Array = trials.min(axis=0)
-            return deepest * spots.cosine
-        roll = start + offsets[trials.argmin(axis=0)]
-    if step < fine and (process.has_waves or geometry.involute is None or centre.any() or process.arbor_tilt):
-        width = geometry.pitch / 30
-        for _ in range(2):
-            before, here, after = (left_by(roll + offset) for offset in (-width, 0, width))
+        trials = gashes_near(roll, _TRIALS) if few_gashes else roll + geometry.pitch / _TRIALS_PER_PITCH * _TRIALS
+        left = left_by(trials)
+        if few_gashes:
+            deepest: Array = left.min(axis=0)
+            return deepest
+        roll = np.take_along_axis(trials, left.argmin(axis=0)[None], axis=0)[0]
+    if not few_gashes and (process.has_quick or (on_flank and geometry.involute is None)):
+        for width in (geometry.pitch / 30, geometry.pitch / 90):
+            before, here, after = left_by(roll + width * _NEIGHBOURS)
             roll = roll + width * np.clip((before - after) / np.maximum(2 * (before + after - 2 * here), 1e-12), -3, 3)
-            width /= 3
-    left = (
-        np.min([left_by(nearest_gash(roll) + offset) for offset in (-step, 0, step)], axis=0) if step else left_by(roll)
-    )
-    return left * spots.cosine
+    return left_by(gashes_near(roll, _NEIGHBOURS)).min(axis=0) if gashes else left_by(roll)
 
 
-def _gap(rack: Rack, spots: Spots, roll: Array, displacement: Array) -> Array:
+def _gap(at: Contact, displacement: Array) -> Array:
     """The distance from each spot to the displaced rack's flank, along the spot's normal."""
-    turn = np.exp(-1j * roll)
-    point, normal = spots.point * turn, spots.normal * turn
-    height, across = (
-        point.real - rack.radius - displacement.real,
-        point.imag + rack.radius * roll - spots.side * displacement.imag,
-    )
-    gap = np.zeros(len(height))
-    for _ in range(1 if rack.geometry.involute else 2):
+    rack, normal = at.motion.rack, at.spots.normal * at.rolled_back
+    height, across = at.folded.real - rack.radius, at.folded.imag + rack.radius * at.roll
+    out, aside = displacement.real, at.spots.side * displacement.imag
+    if rack.geometry.involute is not None:
+        edge, slope = rack.flank(height)
+        # Near the base circle an endless flank would undercut, where the hob's own has ended.
+        straight: Array = (np.abs(edge - across) + slope * out + aside) / (normal.imag + slope * normal.real)
+        return straight
+    gap, height, across = np.zeros(height.shape), height - out, across - aside
+    for _ in range(2):
         edge, slope = rack.flank(height + gap * normal.real)
         gap += (edge - across - gap * normal.imag) / (normal.imag + slope * normal.real)
+    return gap
+
+
+def _gap_at_tip(at: Contact, displacement: Array) -> Array:
+    """The same for roots and fillets, which follow the displacement linearly."""
+    spots = at.spots
+    gap: Array = spots.effect(displacement) / spots.cosine + _curvature_radius(spots) / 2 * (at.roll - spots.roll) ** 2
     return gap

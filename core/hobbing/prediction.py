@@ -1,5 +1,6 @@
 """The predicted part, evaluated as a measured one is."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +9,9 @@ from flankmap.core.alignment.align import Alignment
 from flankmap.core.base.arrays import UM, Array
 from flankmap.core.base.progress import checkpoint
 from flankmap.core.fitting.pose import Pose
-from flankmap.core.hobbing.envelope import Spots, excess
+from flankmap.core.hobbing.envelope import excess
 from flankmap.core.hobbing.process import Process
-from flankmap.core.hobbing.sampling import layout
+from flankmap.core.hobbing.sampling import Layout, layout
 from flankmap.core.hobbing.settings import settings_of
 from flankmap.core.inspection.acceptance import acceptance_of
 from flankmap.core.inspection.conclusion import conclude
@@ -30,25 +31,28 @@ _NOTABLE_TRANSITION = 1e-3
 """mm of a flank's height; a transition curve that takes more gets a note."""
 
 
-def surface(process: Process, coarse: bool = False) -> Deviations:
+def places(process: Process, coarse: bool = False) -> Layout:
     job, rack, geometry = process.job, process.rack, process.rack.geometry
     where = ranges(job) if geometry.involute else None
     top = geometry.flank_radii[1] + min(process.aim.tip, 0)
     lines = (where.helix.across, where.profile.across) if where else None
-    places = layout(
+    return layout(
         geometry, rack.radius, top, lines, job.cutting.feed if Cause.MARKS in process.active else None, coarse
     )
-    spots = Spots.of(rack, places.feet, places.normals, places.region)
-    deviation = excess(process, spots) + places.standing / UM
-    flank = np.isin(places.region, (Region.LEFT, Region.RIGHT))
+
+
+def surface(process: Process, coarse: bool = False) -> Deviations:
+    where = places(process, coarse)
+    deviation = excess(process, where.spots) + where.standing / UM
+    flank = np.isin(where.region, (Region.LEFT, Region.RIGHT))
     # Tooth 1 is wherever the teeth are, so a turn of them all is no error.
-    lever = places.feet[:, 0] * places.normals[:, 1] - places.feet[:, 1] * places.normals[:, 0]
+    lever = where.feet[:, 0] * where.normals[:, 1] - where.feet[:, 1] * where.normals[:, 0]
     deviation -= (
         lever
         * np.linalg.lstsq(np.column_stack([lever[flank], np.ones(flank.sum())]), deviation[flank], rcond=None)[0][0]
     )
     return Deviations(
-        places.feet + places.normals * (deviation * UM)[:, None], deviation, places.region, places.tooth, flank
+        where.feet + where.normals * (deviation * UM)[:, None], deviation, where.region, where.tooth, flank
     )
 
 
@@ -126,7 +130,8 @@ def _figures(process: Process) -> ProcessFigures:
 
 
 def _correction(process: Process) -> Correction:
-    z = np.linspace(0, process.lines.z[-1], _CORRECTION_ROWS)
+    beyond = math.ceil(process.rack.overtravel)
+    z = np.linspace(-beyond, process.lines.z[-1] + beyond, _CORRECTION_ROWS)
     standing = process.steady(z, set(Cause) - {Cause.INFEED}).real / UM
     return tuple(zip(z.tolist(), (standing - standing.min()).round(2).tolist(), strict=True))
 
@@ -151,6 +156,7 @@ def _notes(process: Process, result: Inspection) -> list[str]:
         )
     if process.wear[-1] > 1:
         notes.append(msg("The hob is worn out before this part is finished. Lower the speed, or check [hob] life."))
+    notes += _hob_notes(process)
     sizes = ("width", "thickness", "minor_diameter", "major_diameter")
     if job.cutting.aim == "nominal" and any(
         e.verdict is Verdict.FAIL and e.id in sizes and not (e.lower or 0) < 0 < (e.upper or 0)
@@ -160,6 +166,33 @@ def _notes(process: Process, result: Inspection) -> list[str]:
             msg(
                 "Hob, depth and blank aim at the nominal sizes, which lie outside the fits. Set [cutting] aim"
                 ' = "mid-tolerance".'
+            )
+        )
+    return notes
+
+
+def _hob_notes(process: Process) -> list[str]:
+    hob, actual = process.job.hob, process.actual
+    notes: list[str] = []
+    if (factor := math.gcd(hob.starts, process.rack.geometry.teeth)) > 1:
+        notes.append(
+            msg(
+                "The hob's starts and the teeth have the common factor {factor}. No space meets every thread, so an"
+                " error of thread spacing goes into the pitch. Prefer a number of starts without a common factor.",
+                factor=factor,
+            )
+        )
+    if hob.accuracy_class is not None:
+        notes.append(
+            msg(
+                "With DIN 3968 class {name} at its limits, the hob has an eccentricity of {runout:g} µm, a wobble of"
+                " {wobble:g} µm, a gash spacing error of {gashes:g} µm and a pressure angle error of {angle:g}°. The"
+                " limits rest on one source, and hold for single-start hobs only.",
+                name=hob.accuracy_class,
+                runout=actual.machine.hob_runout,
+                wobble=actual.machine.hob_wobble,
+                gashes=actual.hob.gash_spacing_error,
+                angle=actual.hob.pressure_angle_error,
             )
         )
     return notes

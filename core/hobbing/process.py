@@ -4,16 +4,19 @@ The machine's X runs from the work's axis to the hob, and its Y anticlockwise ac
 against the work, X + iY in mm, so a positive real part leaves material standing.
 """
 
-import cmath
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from flankmap.core.base.arrays import UM, Array
 from flankmap.core.base.errors import JobError
+from flankmap.core.hobbing.disturbances import GAUGE_LENGTH, WAVES, Disturbance, blank_axes, disturbances, off_axis
 from flankmap.core.hobbing.forces import Pass, Regime, passes
+from flankmap.core.hobbing.hob_class import with_class
+from flankmap.core.hobbing.kinematics import Contact, Kinematics
 from flankmap.core.hobbing.rack import Rack
 from flankmap.core.hobbing.workpiece import Influence, Role, Workpiece, arbor_compliance, influence
 from flankmap.core.inspection.limits import limits_of
@@ -22,6 +25,8 @@ from flankmap.core.languages.message import msg
 from flankmap.core.results.causes import Cause
 
 ELASTIC = (Cause.BENDING, Cause.SUPPORTS, Cause.ARBOR, Cause.WIND_UP, Cause.TRAIN)
+TEXTURE = frozenset((Cause.MARKS, Cause.FLATS))
+"""What even a perfect hob leaves, on a perfect machine."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,8 @@ class Process:
     active: frozenset[Cause] = frozenset(Cause)
     gash_phase: float = 0.0
     """Where the first gash cuts after the middle of tooth 1, as a share of the step between two."""
+    feed_phase: float = 0.0
+    """The hob's height as it passes the middle of tooth 1, as a share of the feed."""
 
     @classmethod
     def of(cls, job: Job) -> "Process":
@@ -97,33 +104,65 @@ class Process:
             forces *= job.machine.force_scale
             along = _elastic(job, rack, lines, forces)
             left_standing = np.sum(list(along.values()), axis=0).real
-        return cls(job, rack, regime, work, cuts, lines, forces, wear, along | _settings(job, lines), _aim(job))
+        return cls(job, rack, regime, work, cuts, lines, forces, wear, along | _settings(job, rack, lines), _aim(job))
 
     def only(self, causes: Collection[Cause]) -> "Process":
         return replace(self, active=frozenset(causes))
 
+    @cached_property
+    def motion(self) -> Kinematics:
+        return Kinematics.of(self.rack, self.job.hob, self.job.cutting, self.feed_phase)
+
+    @cached_property
+    def actual(self) -> Job:
+        """The job with the errors of its hob's class written out."""
+        return with_class(self.job)
+
+    @cached_property
+    def _disturbances(self) -> dict[Cause, Disturbance]:
+        return {cause: own for cause, own in disturbances(self.actual).items() if cause in self.active}
+
+    @cached_property
+    def _axis(self) -> tuple[complex, complex]:
+        """The axis that the work turns about, in the blank's own frame: its place at z = 0, and its slope."""
+        axes = [axis for cause, axis in blank_axes(self.job, self.work.length).items() if cause in self.active]
+        return sum((place for place, _ in axes), 0j), sum((slope for _, slope in axes), 0j)
+
+    @property
+    def present(self) -> list[Cause]:
+        """The active causes that are not ideal in this job."""
+        job = self.job
+        sizes = {
+            Cause.BLANK: job.blank.ovality or job.blank.taper,
+            Cause.MARKS: job.cutting.feed,
+            Cause.FLATS: job.hob.gashes,
+            Cause.WEAR: job.hob.wear_allowance,
+            Cause.INFEED: job.cutting.correction,
+        }
+        found = {cause for cause, size in sizes.items() if size} | {*self._disturbances}
+        found |= {cause for cause, values in self.along.items() if values.any()} | {*blank_axes(job, self.work.length)}
+        return [cause for cause in Cause if cause in found and cause in self.active]
+
     def steady(self, z: Array, causes: Collection[Cause]) -> Array:
         """The sum of those of the causes that depend only on the hob's height."""
-        total = sum(
-            (values for name, values in self.along.items() if name in causes and name in self.active), 0j * self.lines.z
-        )
-        return np.interp(z, self.lines.z, total)
+        acting, correction = self.active.intersection(causes), self.job.cutting.correction
+        total = self._at(z, sum((values for name, values in self.along.items() if name in acting), 0j * self.lines.z))
+        if correction and Cause.INFEED in acting:
+            total -= UM * np.interp(z, *np.transpose(correction))
+        return total
 
-    def rotation_axis(self, z: Array) -> Array:
-        """Where the axis that the work turns about lies in the blank's own frame."""
-        if Cause.CENTRES not in self.active:
-            return np.zeros(z.shape, complex)
-        blank = self.job.blank
-        head, tail = (
-            cmath.rect(size * UM, math.radians(angle))
-            for size, angle in (
-                (blank.head_offset, blank.head_offset_angle),
-                (blank.tail_offset, blank.tail_offset_angle),
-            )
-        )
-        tail = head if self.job.shaft.support == "chuck" else tail
-        axis: Array = head + (tail - head) * (z + self.work.teeth_start) / self.work.length
-        return axis
+    def _at(self, z: Array, values: Array) -> Array:
+        """Values of the stations at any heights. The hob goes beyond the ends of helical teeth to finish them."""
+        stations = self.lines.z
+        place = z / stations[1]
+        below = np.clip(place.astype(int), 0, len(stations) - 2)
+        between: Array = values[below] + np.diff(values)[below] * (place - below)
+        return between
+
+    def worn(self, z: Array) -> Array | float:
+        """The material that the worn edges leave, with the hob at these heights."""
+        allowance = self.job.hob.wear_allowance * UM
+        return allowance * np.interp(z, self.lines.z, self.wear) if allowance and Cause.WEAR in self.active else 0.0
 
     def blank_excess(self, z: Array, angle: Array) -> Array:
         """Of the blank's radius, at an angle of the part frame."""
@@ -135,80 +174,69 @@ class Process:
         excess: Array = (oval + tapered) * UM
         return excess
 
-    def slow(self, z: Array, angle: Array) -> Array:
-        """The displacement that hardly changes within one tooth, with the hob at an angle of the part frame."""
-        elastic, centre = self.steady(z, ELASTIC), self.rotation_axis(z) * np.exp(-1j * angle)
-        if not self.job.force.measured and self.cuts[-1].ahead is None:
+    def slow(self, at: Contact) -> Array:
+        """The displacement that hardly changes while a spot is cut."""
+        displacement, (place, slope), cut = self.steady(at.height, self.active), self._axis, self.cuts[-1]
+        uneven = place or slope or self.job.blank.ovality or self.job.blank.taper
+        if uneven and not self.job.force.measured and cut.ahead is None:
             # Uneven stock is copied through the force.
-            whole = np.interp(z, self.lines.z, sum(self.along[name] for name in ELASTIC))
-            elastic = (
-                elastic
-                + whole
-                * (self.blank_excess(z, angle) - centre.real)
-                * self.cuts[-1].area_per_depth
-                / self.cuts[-1].area
-            )
-        displacement: Array = elastic + self.steady(z, set(Cause) - set(ELASTIC)) + centre
+            stock = self.blank_excess(at.height, at.table) - off_axis(place, slope, at).real
+            whole = self._at(at.height, np.sum([self.along[name] for name in ELASTIC], axis=0))
+            displacement += whole * stock * cut.area_per_depth / cut.area
         return displacement
 
-    @property
-    def has_waves(self) -> bool:
-        machine = self.job.machine
-        return bool((machine.hob_runout or machine.hob_wobble) and Cause.RUNOUT in self.active) or bool(
-            machine.table_error and Cause.TABLE in self.active
-        )
-
-    def waves(self, rolled: Array, table: Array) -> Array:
-        """The displacement that changes within a tooth, by the angle rolled and the table's own."""
-        machine, total = self.job.machine, np.zeros(len(rolled), complex)
-        if Cause.RUNOUT in self.active and (machine.hob_runout or machine.hob_wobble):
-            turn = rolled * self.rack.geometry.teeth / self.job.hob.starts - math.radians(machine.hob_runout_angle)
-            total += (
-                np.cos(turn) * complex(machine.hob_runout, machine.hob_wobble / math.cos(self.regime.helix_angle)) * UM
-            )
-        if Cause.TABLE in self.active and machine.table_error:
-            total += (
-                1j
-                * machine.table_error
-                * UM
-                * np.cos(machine.table_error_order * table - math.radians(machine.table_error_angle))
-            )
+    def quick(self, at: Contact) -> Array:
+        """The displacement that changes as the work rolls."""
+        total = off_axis(*self._axis, at) if any(self._axis) else np.zeros(1, complex)
+        for disturbance in self._disturbances.values():
+            total = total + disturbance(self.actual, at)
         return total
 
     @property
-    def arbor_tilt(self) -> float:
-        """X per Y of the hob's axis."""
-        if Cause.SEATS not in self.active:
-            return 0.0
-        machine = self.job.machine
-        return (machine.rear_seat_offset - machine.front_seat_offset) * UM / (machine.arbor_length or math.inf)
+    def has_quick(self) -> bool:
+        return bool(self._disturbances) or any(self._axis)
+
+    @property
+    def has_waves(self) -> bool:
+        return not WAVES.isdisjoint(self._disturbances)
+
+
+def _turn_per_slope(rack: Rack) -> complex:
+    """Where the work slopes away from the hob, its rim moves along the axis, and that turns a helical flank."""
+    return 1j * rack.geometry.twist * rack.radius**2
 
 
 def _elastic(job: Job, rack: Rack, lines: Influence, forces: Array) -> dict[Cause, Array]:
     radial, tangential, axial = forces
     moment, torque = axial * rack.radius, tangential * rack.radius
     # The work gives way along the force; against it, the hob then lies farther out, and clockwise.
-    own = lines.own_force * (radial - 1j * tangential) + lines.own_moment * moment
+    push = radial - 1j * tangential
+    # By reciprocity, the give under a moment is also the slope under a force.
+    lever = moment + _turn_per_slope(rack) * radial
+    own = lines.own_force * push + lines.own_moment * lever
     return {
         Cause.BENDING: own,
-        Cause.SUPPORTS: lines.force * (radial - 1j * tangential) + lines.moment * moment - own,
+        Cause.SUPPORTS: lines.force * push + lines.moment * lever - own,
         Cause.ARBOR: arbor_compliance(job.machine) * radial + 0j,
         Cause.WIND_UP: -1j * rack.radius * lines.twist * torque,
         Cause.TRAIN: -1j * rack.radius * job.machine.train_compliance * 1e-9 * torque,
     }
 
 
-def _settings(job: Job, lines: Influence) -> dict[Cause, Array]:
+def _settings(job: Job, rack: Rack, lines: Influence) -> dict[Cause, Array]:
     machine, cutting, ones = job.machine, job.cutting, np.ones(len(lines.z), complex)
     offsets = {
         Role.TAILSTOCK: complex(machine.tailstock_offset_radial, -machine.tailstock_offset_tangential),
         Role.STEADY: machine.steady_offset,
     }
-    correction = np.interp(lines.z, *np.transpose(cutting.correction)) if cutting.correction else 0
+    aligned = UM * sum((offsets.get(role, 0) * line for role, line in lines.offsets.items()), 0 * ones)
+    warm = -math.expm1(-(cutting.place_in_lot - 1) / machine.warm_up_parts)
     return {
-        Cause.ALIGNMENT: UM * sum((offsets.get(role, 0) * line for role, line in lines.offsets.items()), 0 * ones),
+        Cause.ALIGNMENT: aligned + _turn_per_slope(rack) * np.gradient(aligned.real, lines.z[1]),
         Cause.SEATS: UM * (machine.front_seat_offset + machine.rear_seat_offset) / 2 * ones,
-        Cause.INFEED: -UM * (cutting.infeed + correction) * ones,
+        Cause.INFEED: -UM * cutting.infeed * ones,
+        Cause.DIFFERENTIAL: 1j * UM * machine.differential_error / GAUGE_LENGTH * lines.z,
+        Cause.DRIFT: UM * machine.thermal_drift * warm * ones,
     }
 
 

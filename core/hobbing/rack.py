@@ -50,6 +50,15 @@ class Rack:
     def module(self) -> float:
         return 2 * self.radius / self.geometry.teeth / math.hypot(1, self.geometry.twist * self.radius)
 
+    @property
+    def overtravel(self) -> float:
+        """How far beyond the ends of helical teeth the hob's centre still finishes their flanks."""
+        teeth = self.geometry.involute
+        if teeth is None:
+            return 0.0
+        farthest = max(abs(teeth.roll(radius) - teeth.roll(self.radius)) for radius in self.geometry.flank_radii)
+        return farthest * abs(math.tan(teeth.base_helix_angle))
+
     def flank(self, height: Array) -> tuple[Array, Array | float]:
         """Where the hob's flank lies at these heights, and the tangent of its pressure angle."""
         teeth = self.geometry.involute

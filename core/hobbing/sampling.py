@@ -8,6 +8,7 @@ import numpy as np
 
 from flankmap.core.base.arrays import Array
 from flankmap.core.hobbing.rack import Rack
+from flankmap.core.hobbing.spots import Spots
 from flankmap.core.parts.distance import nearest
 from flankmap.core.parts.geometry import FLANK, Geometry, Region
 
@@ -24,6 +25,7 @@ class Layout:
     tooth: Array
     standing: Array
     """mm that even an ideal hob leaves: the transition curve in a sharp root."""
+    spots: Spots
 
 
 def _heights(length: float, count: int, feed: float | None) -> Array:
@@ -40,7 +42,7 @@ def _heights(length: float, count: int, feed: float | None) -> Array:
     return length / 2 + min(step, length / count) * (np.arange(count + 1) - count / 2)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=4)
 def layout(
     geometry: Geometry, radius: float, top: float, lines: tuple[float, float] | None, feed: float | None, coarse: bool
 ) -> Layout:
@@ -76,7 +78,7 @@ def layout(
             section, z = (values.ravel() for values in np.meshgrid(curve[1:-1], few))
             parts.append((section, z, Region.FILLET))
     return _all_round(
-        geometry,
+        rack,
         *(
             np.concatenate(column)
             for column in zip(*((s, z, np.full(len(z), kind)) for s, z, kind in parts), strict=True)
@@ -98,10 +100,11 @@ def _involute_places(
     return geometry.involute_point(roll, z), z
 
 
-def _all_round(geometry: Geometry, section: Array, z: Array, region: Array) -> Layout:
+def _all_round(rack: Rack, section: Array, z: Array, region: Array) -> Layout:
     def in_space(flat: Array, axial: Array) -> Array:
         return np.column_stack([flat.real, flat.imag, axial])
 
+    geometry = rack.geometry
     section, z, region = np.concatenate([section, section.conj()]), np.tile(z, 2), np.tile(region, 2).astype(np.uint8)
     turn = geometry.twist * z
     if geometry.design is not None:
@@ -116,4 +119,5 @@ def _all_round(geometry: Geometry, section: Array, z: Array, region: Array) -> L
         for values in (found.foot(points), found.normal)
     )
     tooth = np.repeat(np.arange(1, geometry.teeth + 1, dtype=np.uint16), len(z))
-    return Layout(feet, normals, np.tile(region, geometry.teeth), tooth, np.tile(found.distance, geometry.teeth))
+    spots = Spots.of(rack, feet[: len(z)], normals[: len(z)], region).on_every_tooth(geometry)
+    return Layout(feet, normals, spots.region, tooth, np.tile(found.distance, geometry.teeth), spots)

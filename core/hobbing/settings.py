@@ -7,6 +7,7 @@ from flankmap.core.hobbing.process import Process
 from flankmap.core.hobbing.workpiece import Role
 from flankmap.core.job.toml_text import literal
 from flankmap.core.languages.message import joined, msg
+from flankmap.core.results.causes import Cause
 
 _UNSTATED = ("correction", "profile")
 _NAMES = (
@@ -127,9 +128,9 @@ _WORDS: dict[str, str] = {name.replace(" ", "_"): name for name in _NAMES}
 
 
 def settings_of(process: Process) -> dict[str, str]:
-    job = process.job
+    job, present = process.job, set(process.present)
     machine, blank = job.machine.in_effect, job.blank
-    stated = {
+    stated: dict[str, object] = {
         msg("the shaft"): job.shaft.segments,
         msg("headstock"): machine.headstock_stiffness,
         msg("tailstock"): machine.tailstock_stiffness or Role.TAILSTOCK not in process.work.roles,
@@ -139,7 +140,12 @@ def settings_of(process: Process) -> dict[str, str]:
         msg("alignment"): machine.tailstock_offset_radial
         or machine.tailstock_offset_tangential
         or machine.steady_offset,
-        msg("hob runout"): machine.hob_runout or machine.hob_wobble,
+        msg("hob runout"): present & {Cause.RUNOUT, Cause.WOBBLE, Cause.TILT},
+        msg("sharpening"): present & {Cause.RAKE, Cause.GASH_SPACING, Cause.GASH_LEAD},
+        msg("the hob's teeth"): present & {Cause.PRESSURE_ANGLE, Cause.HOB_SIZE, Cause.THREADS},
+        msg("differential"): machine.differential_error,
+        msg("warming up"): machine.thermal_drift,
+        msg("fixture"): present & {Cause.BORE_CLEARANCE, Cause.RADIAL_RUNOUT, Cause.FACE_RUNOUT},
         msg("table drive"): machine.table_error,
         msg("centre holes"): blank.head_offset or blank.tail_offset,
         msg("blank"): blank.ovality or blank.taper,

@@ -24,6 +24,19 @@ class Cause(StrEnum):
     FLATS = "flats"
     WEAR = "wear"
     INFEED = "infeed"
+    BORE_CLEARANCE = "bore-clearance"
+    RADIAL_RUNOUT = "radial-runout"
+    FACE_RUNOUT = "face-runout"
+    TILT = "tilt"
+    WOBBLE = "wobble"
+    GASH_SPACING = "gash-spacing"
+    GASH_LEAD = "gash-lead"
+    RAKE = "rake"
+    PRESSURE_ANGLE = "pressure-angle"
+    THREADS = "threads"
+    HOB_SIZE = "hob-size"
+    DIFFERENTIAL = "differential"
+    DRIFT = "drift"
 
     @property
     def words(self) -> Message:
@@ -47,6 +60,19 @@ _WORDS = {
     Cause.FLATS: msg("generating flats"),
     Cause.WEAR: msg("wear of the hob"),
     Cause.INFEED: msg("extra infeed and its correction"),
+    Cause.BORE_CLEARANCE: msg("clearance between bore and arbor"),
+    Cause.RADIAL_RUNOUT: msg("radial runout of the fixture"),
+    Cause.FACE_RUNOUT: msg("face runout of the blank"),
+    Cause.TILT: msg("tilt of the hob"),
+    Cause.WOBBLE: msg("wobble of the hob"),
+    Cause.GASH_SPACING: msg("spacing of the hob's gashes"),
+    Cause.GASH_LEAD: msg("lead of the hob's gashes"),
+    Cause.RAKE: msg("rake of the hob"),
+    Cause.PRESSURE_ANGLE: msg("pressure angle of the hob"),
+    Cause.THREADS: msg("spacing of the hob's threads"),
+    Cause.HOB_SIZE: msg("size of the hob's teeth"),
+    Cause.DIFFERENTIAL: msg("error of the differential"),
+    Cause.DRIFT: msg("thermal drift of the machine"),
 }
 
 
