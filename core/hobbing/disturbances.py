@@ -38,7 +38,8 @@ def off_axis(offset: complex, slope: complex, at: Contact) -> Array:
         return moved
     # A tilt also lifts the rim, which turns a helical flank.
     lift = (np.conj(slope * turn) * (at.folded.real + 1j * at.across)).real
-    return moved + 1j * math.tan(at.motion.helix_angle) * lift
+    lifted: Array = moved + 1j * math.tan(at.motion.helix_angle) * lift
+    return lifted
 
 
 def _table(job: Job, at: Contact) -> Array:
@@ -49,7 +50,8 @@ def _table(job: Job, at: Contact) -> Array:
 def _seats(job: Job, at: Contact) -> Array:
     """Their tilt. Their mean offset is the same for all spots."""
     tilt = _seats_tilt(job)
-    return tilt * (at.along + at.motion.sideways(at.radius))
+    tilted: Array = tilt * (at.along + at.motion.sideways(at.radius))
+    return tilted
 
 
 def _seats_tilt(job: Job) -> float:

@@ -122,7 +122,8 @@ def _deepest_passage(process: Process, nominal: Contact, feed: float, on_flank: 
 
 def _curvature_radius(spots: Spots) -> Array:
     """Of the section, as far as it is like an involute or a circle about the axis."""
-    return np.maximum((spots.point * spots.normal.conj()).real, _FLATTEST * np.abs(spots.point))
+    radius: Array = np.maximum((spots.point * spots.normal.conj()).real, _FLATTEST * np.abs(spots.point))
+    return radius
 
 
 def _marks(at: Contact) -> tuple[Array, Array]:

@@ -130,7 +130,8 @@ class Contact:
     @cached_property
     def radius(self) -> Array:
         """The spot's distance from the hob's axis."""
-        return self.motion.rack.geometry.radii[0] + self.motion.outside_radius - self.folded.real
+        radius: Array = self.motion.rack.geometry.radii[0] + self.motion.outside_radius - self.folded.real
+        return radius
 
     @cached_property
     def table(self) -> Array:
@@ -142,7 +143,8 @@ class Contact:
     @cached_property
     def sine(self) -> Array:
         """Of the transverse pressure angle at the spot."""
-        return np.maximum(self.spots.facing.real, _STEEPEST_WALL)
+        sine: Array = np.maximum(self.spots.facing.real, _STEEPEST_WALL)
+        return sine
 
     @cached_property
     def _lean(self) -> Array:
