@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from flankmap.core.hobbing.bodies import arbor_diameter, groove_width, shaft_bodies, support_bodies, thin_bodies
 from flankmap.core.hobbing.forces import Regime
 from flankmap.core.hobbing.sweep import Separations, outline, separations

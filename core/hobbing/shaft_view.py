@@ -8,7 +8,9 @@ import numpy as np
 
 from flankmap.core.base.arrays import UM, Array
 from flankmap.core.hobbing.process import Process
+from flankmap.core.hobbing.room import HobPath
 from flankmap.core.hobbing.workpiece import Role
+from flankmap.core.results.setup import Sweep
 
 _CLEAR_OF_LOAD = 0.005
 """Of the shaft's length: a station nearer to the load would make a needlessly tiny element."""
@@ -25,6 +27,7 @@ class BentShaft:
     supports: dict[Role, float]
     hob: float
     force: complex
+    tool: Sweep | None
 
 
 def bent_shaft(process: Process, hob: float) -> BentShaft:
@@ -51,6 +54,7 @@ def bent_shaft(process: Process, hob: float) -> BentShaft:
         supports,
         min(hob, geometry.length),
         complex(-radial, tangential),
+        HobPath(process.job, process.regime, work).hob if process.job.hob.diameter else None,
     )
 
 

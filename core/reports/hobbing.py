@@ -12,6 +12,8 @@ from flankmap.core.languages.units import METRIC_NAMES, in_inches, shown_size
 from flankmap.core.reports.document import Block, Cell, Figure, Heading, Paragraph, Table
 from flankmap.core.reports.picture import INK, MUTED, PAGE_WIDTH, Image, Picture, side_by_side
 from flankmap.core.reports.plot import SERIES, Plot, number
+from flankmap.core.reports.setup import fault_lines, force_lines, pass_blocks
+from flankmap.core.reports.setup_charts import setup_figures
 from flankmap.core.results.causes import RankedCauses
 from flankmap.core.results.diagnosis import FittedUnknown, Remark, Unknown
 from flankmap.core.results.prediction import Correction, FastestRegime, Prediction
@@ -50,11 +52,12 @@ def hobbing_figures(result: Prediction) -> list[Figure]:
         _lines(msg("Infeed correction"), z, {"": infeed}, "um"),
     ]
     figures = [
+        *setup_figures(result),
         Figure(
             msg("The cut"),
             side_by_side(plots, 2),
             msg("In the last pass. The deflection is the work's, under the hob."),
-        )
+        ),
     ]
     return figures if result.search is None else [*figures, _regime_map(result.search)]
 
@@ -146,6 +149,7 @@ def _search_sentence(search: FastestRegime) -> str:
 def _sentences(result: Prediction) -> list[str]:
     process = result.process
     sentences = [] if result.search is None else [_search_sentence(result.search)]
+    sentences += fault_lines(result)
     sentences.append(
         msg(
             "Radial force up to {force:.0f} N, deflection up to {deflection:.1f} µm.",
@@ -162,6 +166,7 @@ def _sentences(result: Prediction) -> list[str]:
                 life=process.hob_life,
             )
         )
+    sentences += force_lines(result)
     if result.diagnosis is not None:
         sentences.append(
             msg(
@@ -184,7 +189,7 @@ def hobbing_lines(result: Prediction) -> list[str]:
 
 
 def hobbing_blocks(result: Prediction) -> list[Block]:
-    blocks: list[Block] = [Heading(msg("Process")), *map(Paragraph, _sentences(result))]
+    blocks: list[Block] = [Heading(msg("Process")), *map(Paragraph, _sentences(result)), *pass_blocks(result)]
     if result.diagnosis is not None:
         rows = [[Cell(entry.label), Cell(_value(entry)), Cell(_remark(entry))] for entry in result.diagnosis.unknowns]
         blocks += [

@@ -86,8 +86,9 @@ def _judged(result: Prediction) -> list[str]:
 
 def _finishing_lines(result: Prediction) -> list[str]:
     job, form, lines = result.job, result.process.form, _judged(result)
-    if stock := job.cutting.grinding_stock:
-        least, most = (result.find(id).value for id in ("stock_min", "stock_max"))
+    stock, values = job.cutting.grinding_stock, {entry.id: entry.value for entry in result.characteristics}
+    if values.get("stock_min") is not None:
+        least, most = values["stock_min"], values["stock_max"]
         lines.append(msg("Grinding stock from {least:.0f} µm to {most:.0f} µm a flank.", least=least, most=most))
     if entry := _failed(result, "stock_min"):
         lines.append(msg("Leave a stock of at least {stock:g} µm, or lessen the errors.", stock=stock + _lack(entry)))

@@ -181,6 +181,13 @@ class Cutting:
             end, beyond=leaves + 2 * self.clear, hob_radius=radius, roof=float(depth.max()), run_out=float(leaves)
         )
 
+    def shoulder_cut(self) -> float | None:
+        """The greatest diameter that the hob's run-out is meant to cut into."""
+        stocks = [
+            self._stock(end.height, end.height + end.outwards * end.run_out)[1] for end in self.ends if end.run_out
+        ]
+        return math.ceil(2000 * self.radius(max(own.max() for own in stocks)) - 1e-3) / 1000 if stocks else None
+
     def _chamferable(self, end: End) -> bool:
         """No material stands beside this end that a chamfer would turn into a notch."""
         beside = self._stock(end.height, end.height + end.outwards * self.clear)[1].max()

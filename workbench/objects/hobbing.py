@@ -15,6 +15,7 @@ from flankmap.core.languages.message import msg
 from flankmap.core.languages.units import METRIC, showing
 from flankmap.core.results.inspection import CheckerInspection, Inspection
 from flankmap.core.results.prediction import Prediction
+from flankmap.core.standards.hob_materials import HOB_MATERIALS
 from flankmap.workbench.host import background
 from flankmap.workbench.objects.base import HIDDEN, OUTPUT, READ_ONLY, Obj, add, is_a
 from flankmap.workbench.objects.inspection import InspectionObject
@@ -26,6 +27,8 @@ TABLES = {
     table.table: TableProperties(table, table.__name__, ("profile",), table.__name__)
     for table in (Shaft, Blank, Hob, Cutting, Force, Machine, Search)
 }
+_BESIDE_TEETH = ("keep_clear", "run_out_diameter")
+_FROM_BODY = ("segments", "teeth_start", *_BESIDE_TEETH)
 
 
 def hobbing_tables(job: Job) -> dict[str, Table]:
@@ -42,7 +45,10 @@ class HobbingInputs:
         if not is_a(part, PartObject):
             raise JobError(msg("The hobbing has no part. Choose a FlankMap gear or spline for it."))
         job = part.Proxy.job(part, **tables)
-        return cls(job if job.shaft.segments else replace(job, shaft=replace(job.shaft, **part.Proxy.shaft(part))))
+        if job.shaft.segments:
+            return cls(job)
+        typed = {name: value for name in _BESIDE_TEETH if (value := getattr(job.shaft, name))}
+        return cls(replace(job, shaft=replace(job.shaft, **part.Proxy.shaft(part) | typed)))
 
     @property
     def key(self) -> str:
@@ -66,19 +72,23 @@ class HobbingObject(ResultObject):
         add(obj, "String", "MeasuredVerdict", "Result", "The verdict of the measured part", flags=READ_ONLY | OUTPUT)
         add(obj, "LinkGlobal", "Body", "Inputs", "The Body that the teeth are cut into", flags=HIDDEN)
         add(obj, "Bool", "ShaftFromBody", "Shaft", "The segments and the teeth's start follow the Body")
+        # Before hobs had a material, the speed of their life stood at that of HSS without having been typed.
+        untyped = not hasattr(obj, "HobMaterial") and getattr(obj, "HobLifeSpeed", 0) == HOB_MATERIALS["HSS"].life_speed
         for table in TABLES.values():
             table.declare(obj)
+        if untyped:
+            TABLES["hob"].write(obj, {"life_speed": None})
 
     def inputs(self, obj: Obj) -> HobbingInputs:
         tables = {name: table.build(obj) for name, table in TABLES.items()}
         if obj.ShaftFromBody:
-            tables["shaft"] = replace(tables["shaft"], segments=())
+            tables["shaft"] = replace(tables["shaft"], **dict.fromkeys(_FROM_BODY))
         return HobbingInputs.of(obj.Part, tables)
 
     def onChanged(self, obj: Obj, name: str) -> None:
         """A shaft that is typed into the property editor is the user's own."""
         super().onChanged(obj, name)
-        typed = name in ("ShaftSegments", "ShaftTeethStart") and not (self._following or obj.Document.Restoring)
+        typed = name in map(TABLES["shaft"].name, _FROM_BODY) and not (self._following or obj.Document.Restoring)
         if typed and getattr(obj, "ShaftFromBody", False) and not obj.Document.Transacting:
             obj.ShaftFromBody = False
 

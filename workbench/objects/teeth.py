@@ -1,6 +1,8 @@
 """Teeth as a feature of a PartDesign Body. Its placement is the part frame, so it serves wherever a part does."""
 
 import json
+import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -11,11 +13,12 @@ from flankmap.core.base.errors import FlankMapError, JobError
 from flankmap.core.hobbing.shaft_view import segments_of
 from flankmap.core.job.job import Job
 from flankmap.core.languages.message import msg
+from flankmap.core.parts.geometry import SLIVER
 from flankmap.core.parts.part import Part
 from flankmap.core.solids.blank import Blank
 from flankmap.core.solids.cut import Cut, Cutting
 from flankmap.workbench.host.language import tr
-from flankmap.workbench.objects.base import HIDDEN, OUTPUT, Obj, add
+from flankmap.workbench.objects.base import HIDDEN, OUTPUT, Obj, add, is_a
 from flankmap.workbench.objects.part import PartObject, body_of, part_of
 from flankmap.workbench.objects.references import reshape
 from flankmap.workbench.objects.tables import TableProperties
@@ -101,7 +104,22 @@ class TeethObject(PartObject):
 
     def shaft(self, obj: Obj) -> dict[str, Any]:
         walls = [] if self.part(obj).geometry.internal or obj.Shape.isNull() else self.blank(obj).shaft_walls()
-        return {"segments": tuple(segments_of(walls)), "teeth_start": max(round(-walls[0][0], 6), 0.0)} if walls else {}
+        if not walls:
+            return {}
+        start = -walls[0][0]
+        return {
+            "segments": tuple(segments_of(walls)),
+            "teeth_start": max(round(start, 6), 0.0),
+            "keep_clear": tuple(sorted((round(start + low, 6), round(start + high, 6)) for low, high in _others(obj))),
+            "run_out_diameter": self._shoulder_cut(obj),
+        }
+
+    def _shoulder_cut(self, obj: Obj) -> float | None:
+        # Teeth that cannot be cut say so themselves.
+        with suppress(FlankMapError):
+            if (cut := CUT.build(obj)).run_out == "hob":
+                return self.cutting(obj, self.part(obj), cut)[1].shoulder_cut()
+        return None
 
 
 class GearTeeth(TeethObject):
@@ -117,6 +135,17 @@ class StraightSplineTeeth(TeethObject):
 
 
 TEETH = {proxy.kind: proxy for proxy in (GearTeeth, InvoluteSplineTeeth, StraightSplineTeeth)}
+
+
+def _others(obj: Obj) -> Iterator[list[float]]:
+    """The heights between which the Body's other external teeth lie on the same axis, in this part's frame."""
+    for other in getattr(body_of(obj), "Group", ()):
+        if other is obj or not is_a(other, TeethObject) or not other.isValid() or getattr(other, "Suppressed", False):
+            continue
+        geometry, frame = other.Proxy.part(other).geometry, obj.Placement.inverse() * other.Placement
+        ends = [frame.multVec(FreeCAD.Vector(0, 0, z)) for z in (0, geometry.length)]
+        if not geometry.internal and all(math.hypot(end.x, end.y) < SLIVER for end in ends):
+            yield sorted(end.z for end in ends)
 
 
 def _chamfer_of(part: Part) -> dict[str, Any]:

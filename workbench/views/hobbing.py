@@ -18,6 +18,7 @@ from flankmap.core.results.inspection import Inspection
 from flankmap.core.results.prediction import Prediction
 from flankmap.workbench.host.language import plain
 from flankmap.workbench.objects.base import add
+from flankmap.workbench.views.collision import collision_scene
 from flankmap.workbench.views.inspection import InspectionView
 from flankmap.workbench.views.nodes import PointSet, group, point_size, show, unpickable
 from flankmap.workbench.views.shaft import shaft_scene
@@ -46,7 +47,8 @@ class HobbingView(InspectionView):
         self.over = PointSet()
         self.over_spots: tuple[Inspection, tuple[Array, Array, Array]] | None = None
         super().attach(view)
-        self.scene.addChild(group(unpickable(), self.over.root))
+        self.collision = group()
+        self.scene.addChild(group(unpickable(), self.over.root, self.collision))
         self.shaft = group()
         painted = group(*(self.scene.getChild(index) for index in range(self.scene.getNumChildren())))
         self.choice = group(painted, self.shaft, kind=coin.SoSwitch)
@@ -131,6 +133,9 @@ class HobbingView(InspectionView):
         bent = self.view.Surface == BENT and predicted is not None
         self.choice.whichChild = int(bent)
         self.shaft.removeAllChildren()
+        self.collision.removeAllChildren()
+        for own in () if predicted is None else collision_scene(predicted):
+            self.collision.addChild(own)
         if predicted is None:
             show(self.over.root, False)
         if not bent or predicted is None:
@@ -139,4 +144,4 @@ class HobbingView(InspectionView):
         process, bend = Process.of(predicted.job), predicted.deflection
         shaft = bent_shaft(process, self.view.HobPosition / 100 * process.lines.z[-1])
         largest = max(map(abs, map(complex, bend.radial_um, bend.tangential_um)))
-        self.shaft.addChild(shaft_scene(shaft, largest, predicted.job.hob.diameter, self.view.Palette))
+        self.shaft.addChild(shaft_scene(shaft, largest, self.view.Palette))

@@ -1,18 +1,20 @@
 """The bent shaft with its supports, the hob and the force."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from pivy import coin
 
-from flankmap.core.base.arrays import UM
+from flankmap.core.base.arrays import UM, Array
 from flankmap.core.characteristics.formatting import labelled
 from flankmap.core.hobbing.shaft_view import BentShaft
 from flankmap.core.hobbing.workpiece import Role
 from flankmap.core.languages.message import msg
 from flankmap.core.languages.units import shown_size
 from flankmap.core.reports.colours import ColourScale, round_up, round_up_shown
+from flankmap.core.results.setup import Sweep
 from flankmap.workbench.views import overlay
 from flankmap.workbench.views.nodes import QuadSurface, group, node
 
@@ -37,37 +39,38 @@ def _shape(shape: Any, colour: tuple[float, float, float], centre: Any, directio
     return group(place, node(coin.SoMaterial, diffuseColor=colour, transparency=transparency), shape)
 
 
-def shaft_scene(shaft: BentShaft, largest: float, hob_diameter: float | None, palette: str) -> Any:
+def hob_shape(sweep: Sweep, crossing: Any) -> Any:
+    """A hob or its arbor, by the point where its axis crosses the machine's X."""
+    axis, (low, high) = np.array([0, math.cos(sweep.swivel), -math.sin(sweep.swivel)]), sweep.span
+    cylinder = node(coin.SoCylinder, radius=sweep.radius, height=high - low)
+    return _shape(cylinder, (0.6, 0.7, 0.85), crossing + axis * (low + high) / 2, axis, 0.6)
+
+
+def turned_surface(
+    z: Array, radius: Array, middle: Array, colours: Callable[[Array], Array], opacity: float = 1
+) -> Any:
+    """A closed solid of rings about `middle`, x + iy. `colours` gives those of rings by their middles."""
+    around, size = np.exp(2j * math.pi * np.arange(_AROUND) / (_AROUND - 1)), radius.max()
+    radius, centres, z = np.pad(radius, 1), np.pad(middle, 1, "edge"), np.pad(z, 1, "edge")
+    flat = (centres[:, None] + radius[:, None] * around).ravel()
+    index = np.arange(len(flat)).reshape(-1, _AROUND)
+    steps = index[np.abs(np.diff(radius, prepend=0)) + np.abs(np.diff(radius, append=0)) > _SHOULDER * size]
+    surface = QuadSurface()
+    surface.place(np.column_stack([flat.real, flat.imag, np.repeat(z, _AROUND)]))
+    shade = np.tile(0.85 + 0.15 * (around * np.exp(1j)).real, len(z))[:, None]
+    surface.paint(colours(np.repeat(centres, _AROUND)) * shade, opacity)
+    quads = np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], axis=-1).reshape(-1, 4)
+    surface.shape(quads, np.stack([steps[:, :-1], steps[:, 1:]], axis=-1).reshape(-1, 2))
+    return surface.root
+
+
+def shaft_scene(shaft: BentShaft, largest: float, palette: str) -> Any:
     """`largest` is the greatest deflection of the whole cut, in µm: it keeps the scale steady as the hob moves."""
     size, length = float(shaft.radius.max()), float(np.ptp(shaft.z))
     scale = ColourScale(round_up_shown(max(largest, 1)), palette)
     factor = round_up(0.03 * length / (scale.limit * UM))
     middle = shaft.shift * UM * factor
-    around = np.exp(2j * math.pi * np.arange(_AROUND) / (_AROUND - 1))
-    radius, centres, z = (
-        np.concatenate([[first], values, [last]])
-        for values, first, last in (
-            (shaft.radius, 0, 0),
-            (middle, middle[0], middle[-1]),
-            (shaft.z, shaft.z[0], shaft.z[-1]),
-        )
-    )
-    flat = (centres[:, None] + radius[:, None] * around).ravel()
-    index = np.arange(len(flat)).reshape(-1, _AROUND)
-    steps = index[
-        np.flatnonzero(
-            np.abs(np.diff(radius, append=0, prepend=0)).reshape(-1)[:-1] + np.abs(np.diff(radius, append=0))
-            > _SHOULDER * size
-        )
-    ]
-    surface = QuadSurface()
-    surface.place(np.column_stack([flat.real, flat.imag, np.repeat(z, _AROUND)]))
-    shade = np.tile(0.85 + 0.15 * (around * np.exp(1j)).real, len(z))[:, None]
-    surface.paint(scale.colours(np.repeat(np.abs(centres) / UM / factor, _AROUND)) * shade)
-    quads = np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], axis=-1).reshape(-1, 4)
-    surface.shape(quads, np.stack([steps[:, :-1], steps[:, 1:]], axis=-1).reshape(-1, 2))
-
-    scene = group(surface.root)
+    scene = group(turned_surface(shaft.z, shaft.radius, middle, lambda own: scale.colours(np.abs(own) / UM / factor)))
     for role, position in shaft.supports.items():
         name, along = _SUPPORTS[role]
         standoff = 0.7 * size + (float(np.interp(position, shaft.z, shaft.radius)) if role is Role.STEADY else 0)
@@ -78,9 +81,8 @@ def shaft_scene(shaft: BentShaft, largest: float, hob_diameter: float | None, pa
         scene.addChild(overlay.label(centre, [name]))
     under = complex(np.interp(shaft.hob, shaft.z, middle))
     rim = np.array([under.real + float(np.interp(shaft.hob, shaft.z, shaft.radius)), under.imag, shaft.hob])
-    if hob_diameter:
-        hob = node(coin.SoCylinder, radius=hob_diameter / 2, height=0.8 * hob_diameter)
-        scene.addChild(_shape(hob, (0.75, 0.78, 0.8), rim + np.array([hob_diameter / 2, 0, 0]), (0, 1, 0), 0.7))
+    if shaft.tool is not None:
+        scene.addChild(hob_shape(shaft.tool, (under.real + shaft.tool.distance, under.imag, shaft.hob)))
     if shaft.force:
         push = np.array([shaft.force.real, shaft.force.imag, 0]) / abs(shaft.force)
         scene.addChild(
