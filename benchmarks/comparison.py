@@ -1,6 +1,6 @@
 """How often two scans of a part are matched, wrongly matched, or show a change that never happened.
 
-python benchmarks/comparison.py [ROUNDS], with tests/ on PYTHONPATH. A round has every kind of part in every situation.
+python benchmarks/comparison.py [ROUNDS [KIND…]], with tests/ on PYTHONPATH. A round has each kind of part in every situation.
 """
 
 import sys
@@ -14,9 +14,10 @@ import flankmap
 SITUATIONS = ("unchanged", "hardened", "another part")
 
 
-def main(rounds):
+def main(rounds, kinds):
     counts, ratios = Counter(), []
-    for seed, (kind, (outline, part)) in enumerate(list(KINDS.items()) * rounds):
+    for seed, kind in enumerate(kinds * rounds):
+        outline, part = KINDS[kind]
         rng, job = np.random.default_rng(seed), flankmap.Job.from_mapping({"part": part})
         made = own_errors(outline.z, seed), oval(rng.uniform(0, 3), rng.uniform(0, 7))
         distortion = oval(rng.uniform(3, 10), rng.uniform(0, 7)), oval(2, rng.uniform(0, 7), 3)
@@ -35,7 +36,7 @@ def main(rounds):
             if situation == "unchanged":
                 ratios.append([abs(e.change) / e.uncertainty for e in result.changes if e.uncertainty])
     for situation in SITUATIONS:
-        for kind in KINDS:
+        for kind in kinds:
             print(situation, kind, {word: counts[situation, kind, word] for word in ("right", "open", "wrong")})
     every = np.concatenate(ratios)
     print(
@@ -45,4 +46,4 @@ def main(rounds):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 6)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 6, sys.argv[2:] or list(KINDS))

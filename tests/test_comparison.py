@@ -86,6 +86,13 @@ def test_an_unchanged_hub_has_changes_within_their_uncertainty():
     assert np.abs(result.deviations.deviation).mean() < 0.4
 
 
+def test_six_teeth_are_matched_by_their_widths_too():
+    """Their one wave that can look lopsided repeats after three teeth, so it cannot decide alone."""
+    made = own_errors(6, 1)
+    result = flankmap.compare(job("shaft"), scan("shaft", made, seed=3), scan("shaft", made, seed=4, steps=4, over=True))
+    assert numbering(result) == ("pattern", 5, True)
+
+
 def test_a_nick_is_a_mark_and_one_sided_wear_shows_on_both_sides():
     nick, wear = patch(2, 1, 11.6, 8, 1.0, 2.5, 25), lambda q: -10.0 * (q.side > 0)
     before, after = (

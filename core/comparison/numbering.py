@@ -70,7 +70,8 @@ def match(
     unrolling, teeth = first.unrolling, first.geometry.teeth
     places = [(unrolling.s_at(d.diameter / 2), d.z, d.width, d.length) for d in before.defects if d.kind.is_local]
     marks = mark_evidence(first.flanks, second.flanks, places)
-    pattern = pattern_evidence(first.flanks, second.flanks, bool(first.geometry.twist))
+    normal = None if first.geometry.twist else complex(first.flank_places[1][0].mean())
+    pattern = pattern_evidence(first.flanks, second.flanks, normal)
     gaps, user = _allowed_by_gaps(before, after), _allowed_by_user(before, after)
     if as_numbered:
         user[1], user[0, 1:] = False, False

@@ -25,10 +25,12 @@ _NEVER_CLOSER = 0.05
 _DISTORTION_ORDERS, _DISTORTION_WORTH = 4, 1.5
 """Hardening and clamping make waves up to this order. Such a wave shows in all terms at once, so together they count as
 no more than so many witnesses."""
-_MOST_FROM_DISTORTION = math.log(20)
+_MOST_FROM_AN_ORDER, _MOST_FROM_DISTORTION = math.log(20), math.log(400)
 """A new ovality may be the old one turned by whole teeth, so such waves never decide alone."""
 _LOPSIDED = 0.15
 """A wave that differs more between the two sides is the teeth's own, and no distortion."""
+_OVER_NOISE = 4.0
+"""Times the variance from the scatter: a smaller difference between the sides may be chance."""
 _ALONE, _PLAIN = 2.5, 6.0
 """A mark is so many times as high as that place on any other flank, and so many standard errors."""
 _LIKE_DEFECT, _LIKE_LEVEL = 2.0, 1.33
@@ -89,34 +91,49 @@ def _spectrum(values: Array, errors: Array) -> tuple[Array, float, float]:
     return waves, float(np.sum(errors[known] ** 2)), float(known.mean())
 
 
-def _lopsided(waves: Array) -> Array:
-    """From 0 to 1 for each order of (2, terms, orders). A distortion mirrors the two sides of teeth without a helix."""
-    power = (np.abs(waves) ** 2).sum(axis=(0, 1))
-    return np.asarray((power - 2 * np.abs(waves.prod(axis=0).sum(axis=0))) / np.maximum(power, 1e-12))
+def _lopsided(waves: Array, noise: Array) -> Array:
+    """Which of (2, terms, orders) waves no one distortion explains, as (terms, orders). It would mirror the two sides."""
+    power, mirrored = (np.abs(waves) ** 2).sum(axis=0), waves.prod(axis=0)
+    rest = power - 2 * (mirrored * np.exp(-1j * np.angle(mirrored.sum(axis=0)))).real
+    chance = _OVER_NOISE * noise.sum(axis=0)
+    together = rest.sum(axis=0) > np.maximum(_LOPSIDED * power.sum(axis=0), chance.sum(axis=0) / 2)
+    return np.asarray(together | (rest > np.maximum(_LOPSIDED * power, chance)))
 
 
-def _wave_evidence(before: Array, after: Array, helical: bool) -> Array:
+def _waves(terms: Array, normal: complex | None) -> tuple[Array, Array, Array]:
+    """`_spectrum` of the terms (flanks, 2, terms), as three arrays (2, terms, orders or 1).
+
+    An eccentricity or a tilt belongs to the datum. So the first order keeps only what neither changes: the teeth's width.
+    """
+    spectra = [_spectrum(*terms[side::2, :, term].T) for side, term in np.ndindex(2, len(_POWERS))]
+    waves, noise, share = (np.reshape(own, (2, len(_POWERS), -1)) for own in zip(*spectra, strict=True))
+    sides, waves[..., 1] = waves[..., 1].copy(), 0
+    if normal is not None:
+        known = (_POWERS[:, 0] == 0) & (share == 1).all(axis=(0, 2))
+        waves[0, :, 1] = known * (sides[0] * normal - sides[1] * normal.conjugate()) / math.sqrt(2)
+    return waves, noise, share
+
+
+def _wave_evidence(before: Array, after: Array, normal: complex | None) -> Array:
     """Of the terms (flanks, 2, terms). A wave is likelier the less it has to have changed, whatever the scale of that."""
     teeth = len(before) // 2
     orders = np.arange(teeth // 2 + 1)
     phases, alternating = np.exp(2j * np.pi * np.outer(np.arange(teeth), orders) / teeth), 2 * orders == teeth
-    evidence, witnesses = np.zeros(phases.shape), np.zeros(len(orders))
-    waves = np.zeros((2, 2, len(_POWERS), len(orders)), complex)
-    for side, term in np.ndindex(2, len(_POWERS)):
-        (a, noise_a, share_a), (b, noise_b, share_b) = (_spectrum(*own[side::2, :, term].T) for own in (before, after))
-        floor = 2 * (noise_a + noise_b) + _NEVER_CLOSER**2 * np.abs(a * b)
-        likelihood = 1 / (np.abs(b * phases - a) ** 2 + floor)
-        power, product = np.abs(a) ** 2 + np.abs(b) ** 2 + floor, 2 * np.abs(a * b)
-        # The mean over all phases. A wave that alternates from tooth to tooth has only two.
-        by_chance = np.where(alternating, likelihood.mean(axis=0), 1 / np.sqrt(power**2 - product**2))
-        evidence += share_a * share_b * np.log(likelihood / by_chance)
-        witnesses += (product / power) ** 2
-        waves[:, side, term] = a, b
-    lopsided = (np.minimum(*map(_lopsided, waves)) > _LOPSIDED) & ~alternating & (not helical)
-    own = ((orders > _DISTORTION_ORDERS) | lopsided) & (orders > 0)
-    # An eccentricity belongs to the datum as much as to the teeth, and says nothing.
-    worth = np.where(own | (orders < 2), 0, _DISTORTION_WORTH / np.maximum(witnesses, _DISTORTION_WORTH))
-    return np.asarray(evidence @ own + np.minimum(evidence @ worth, _MOST_FROM_DISTORTION))
+    (a, noise_a, share_a), (b, noise_b, share_b) = _waves(before, normal), _waves(after, normal)
+    floor = 2 * (noise_a + noise_b) + _NEVER_CLOSER**2 * np.abs(a * b)
+    likelihood = 1 / (np.abs(b * phases[:, None, None] - a) ** 2 + floor)
+    power, product = np.abs(a) ** 2 + np.abs(b) ** 2 + floor, 2 * np.abs(a * b)
+    # The mean over all phases. A wave that alternates from tooth to tooth has only two.
+    by_chance = np.where(alternating, likelihood.mean(axis=0), 1 / np.sqrt(power**2 - product**2))
+    evidence = (share_a * share_b * np.log(likelihood / by_chance)).sum(axis=1)
+    # These two orders cannot look lopsided. They are the teeth's own in a term whose other orders are.
+    untold = alternating | (orders == 1)
+    lopsided = _lopsided(a, noise_a) & _lopsided(b, noise_b) & ~untold & (orders > 0) & (normal is not None)
+    own = (orders > _DISTORTION_ORDERS) | lopsided | (untold & lopsided.any(axis=1, keepdims=True))
+    witnesses = (~own * (product / power) ** 2).sum(axis=(0, 1))
+    worth = np.where(own | (orders == 0), 0, _DISTORTION_WORTH / np.maximum(witnesses, _DISTORTION_WORTH))
+    of_distortions = np.minimum((evidence * worth).sum(axis=1), _MOST_FROM_AN_ORDER).sum(axis=1)
+    return np.asarray(np.tensordot(evidence, own) + np.minimum(of_distortions, _MOST_FROM_DISTORTION))
 
 
 def _alone(heights: Array, error: float) -> int | None:
@@ -147,11 +164,12 @@ def _level_evidence(before: Array, after: Array) -> Array:
     return evidence
 
 
-def pattern_evidence(before: Faces, after: Faces, helical: bool) -> Array:
+def pattern_evidence(before: Faces, after: Faces, normal: complex | None) -> Array:
+    """`normal` is the mean one of the first flank. It is None on helical teeth, whose sides no distortion mirrors."""
     first, second = (np.array([_terms(face) for face in faces.each]) for faces in (before, after))
     over = turned_over(second)
     over[:, 0] *= (-1.0) ** _POWERS[:, 1]
-    return np.array([_wave_evidence(first, own, helical) + _level_evidence(first, own) for own in (second, over)])
+    return np.array([_wave_evidence(first, own, normal) + _level_evidence(first, own) for own in (second, over)])
 
 
 def _relief_at(faces: Faces, s: float, z: float, reach: tuple[float, float]) -> Array:
