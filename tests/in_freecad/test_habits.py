@@ -1,6 +1,7 @@
 """What a FreeCAD user does by habit: expressions, opening files, the tree, deleting and undoing."""
 
 import sys
+from dataclasses import replace
 
 import FreeCAD
 import FreeCADGui
@@ -95,11 +96,42 @@ def test_fields_show_and_take_expressions(document, sheet, gear):
 
 def test_a_new_part_takes_an_expression(document, sheet):
     user.press("FlankMap_Gear")
-    user.enter(teeth="=Sizes.z", left_crowning="=Sizes.z")
-    assert "cannot keep an expression" in user.preview()
-    user.enter(left_crowning="")
+    user.enter(teeth="=Sizes.z", length="2", left_end_relief="=Sizes.z / 2", left_end_relief_length="0.5")
     user.finish()
-    assert (document.Gear.Teeth, document.Gear.ExpressionEngine) == (16, [("Teeth", "Sizes.z")])
+    gear = document.Gear
+    assert (gear.Teeth, gear.Proxy.part(gear).left["end_relief"]) == (16, 8)
+    sheet.set("A2", "9")
+    document.recompute()
+    assert (gear.Teeth, gear.Proxy.part(gear).left["end_relief"]) == (9, 4.5)
+
+
+def test_limits_follow_their_expressions(document, sheet, gear):
+    def tolerances():
+        document.recompute()
+        own = gear.Proxy.job(gear).tolerances
+        return own.limits, own.left
+
+    api.set_tolerances(gear, flankmap.Tolerances(limits={"thickness": [-90, -50], "Fr": 30}, left={"Fa": 9}))
+    typed = {"thickness_lower": "=-5 * Sizes.z", "left_Fa_upper": "=Sizes.z", "left_class_": "=Sizes.grade"}
+    for button in ("Cancel", "Ok"):
+        assert not gear.ExpressionEngine
+        user.press("FlankMap_Limits")
+        user.enter(Fr_upper="=Sizes.tip")
+        assert "wrong unit" in user.preview()
+        user.enter(Fr_upper="30", **typed)
+        user.finish(button)
+    sheet.set("A2", "12")
+    sheet.set("A3", "5")
+    assert tolerances() == ({"thickness": [-60, -50], "Fr": 30}, {"class": 5, "Fa": 12})
+    user.press("FlankMap_Limits")
+    assert {name: user.field(name).text() for name in typed} == typed
+    user.screenshot("limit-expressions")
+    user.enter(left_Fa_upper="7")
+    user.finish()
+    api.set_tolerances(gear, replace(gear.Proxy.job(gear).tolerances, limits={"thickness": [-70, -50]}))
+    sheet.set("A2", "20")
+    sheet.set("A3", "6")
+    assert tolerances() == ({"thickness": [-70, -50]}, {"class": 6, "Fa": 7})
 
 
 def drop(*paths):

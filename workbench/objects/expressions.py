@@ -22,11 +22,13 @@ def bare(value: Any) -> Any:
 
 
 def settle(obj: Obj, work_out: Callable[[], None]) -> None:
-    """Call `work_out` until the object's lengths and angles agree with their expressions.
+    """Call `work_out` until the object's lengths, angles and other real numbers agree with their expressions.
 
     FreeCAD evaluates those before a recompute, when the sizes that are worked out still have their old values.
     """
-    bound = {name: text for name, text in expressions_of(obj).items() if hasattr(getattr(obj, name, None), "Unit")}
+    bound = {
+        name: text for name, text in expressions_of(obj).items() if isinstance(bare(getattr(obj, name, None)), float)
+    }
     values = {name: bare(obj.evalExpression(text)) for name, text in bound.items()}
     for _ in range(_LONGEST_CHAIN):
         work_out()

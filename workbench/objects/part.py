@@ -104,7 +104,7 @@ class PartObject(Proxy):
 
     def compute(self, obj: Obj) -> None:
         try:
-            settle(obj, lambda: self.properties().assign(obj, self.part(obj), self.part(obj).dimensions))
+            settle(obj, lambda: self._work_out(obj))
             self.build(obj, self.part(obj))
         except FlankMapError as error:
             # FreeCAD skips whatever depends on a failed object, so they cannot notice this themselves.
@@ -112,6 +112,11 @@ class PartObject(Proxy):
                 if hasattr(getattr(user, "Proxy", None), "withdraw"):
                     user.Proxy.withdraw(user, str(error))
             raise
+
+    def _work_out(self, obj: Obj) -> None:
+        for table in (self.properties(), TOLERANCES):
+            table.follow_entries(obj)
+        self.properties().assign(obj, self.part(obj), self.part(obj).dimensions)
 
     def build(self, obj: Obj, part: Part) -> None:
         model = self.model(obj)

@@ -17,6 +17,7 @@ from flankmap.core.base.quantities import with_quotes
 from flankmap.core.job.toml_limits import check_nesting
 from flankmap.core.job.toml_text import literal
 from flankmap.workbench.objects.base import HIDDEN, OUTPUT, Obj, add
+from flankmap.workbench.objects.entries import bound_entries
 from flankmap.workbench.objects.expressions import bare, expressions_of
 
 AUTOMATIC = "automatic"
@@ -129,10 +130,21 @@ class TableProperties:
                 obj.setExpression(prop, None)
             if differs:
                 setattr(obj, prop, shown)
+            for entry in bound_entries(obj, prop) if key.kind == "other" and "Recompute" not in obj.State else ():
+                if not entry.agrees(obj, from_text(shown)):
+                    obj.setExpression(entry.name, None)
             if value is None and key.default is None:
                 record[prop] = shown
         if record != json.loads(obj.Automatic):
             obj.Automatic = json.dumps(record)
+
+    def follow_entries(self, obj: Obj) -> None:
+        """Take the numbers that expressions set into the tables that hold them."""
+        for prop in (self.name(name) for name, key in self.schema.items() if key.kind == "other"):
+            for entry in bound_entries(obj, prop):
+                if isinstance(table := from_text(getattr(obj, prop)), dict) and not entry.agrees(obj, table):
+                    entry.put(obj, table)
+                    setattr(obj, prop, as_text(table))
 
     def assign(self, obj: Obj, table: Table, worked_out: Mapping[str, Any] | None = None) -> None:
         self.write(obj, {name: getattr(table, name) for name in self.schema}, worked_out)

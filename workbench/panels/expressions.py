@@ -14,7 +14,7 @@ from flankmap.workbench.host.language import tr
 from flankmap.workbench.objects.expressions import bare, expressions_of
 from flankmap.workbench.objects.tables import property_of
 from flankmap.workbench.panels.choices import Choice
-from flankmap.workbench.panels.form import KeyForm
+from flankmap.workbench.panels.form import KeyForm, TypedField
 
 _UNITS = {"mm": FreeCAD.Units.Length, "°": FreeCAD.Units.Angle}
 _REFUSALS = (RuntimeError, ValueError, TypeError, ArithmeticError, AttributeError, NameError, LookupError)
@@ -23,16 +23,8 @@ _REFUSALS = (RuntimeError, ValueError, TypeError, ArithmeticError, AttributeErro
 
 @dataclass(frozen=True)
 class _Field:
-    form: KeyForm
-    name: str
-
-    @property
-    def key(self) -> Key:
-        return self.form.schema[self.name]
-
-    @property
-    def widget(self) -> Any:
-        return self.form.fields[self.name]
+    widget: Any
+    key: Key
 
     @property
     def expression(self) -> str | None:
@@ -44,8 +36,11 @@ class _Field:
         return self.key.kind in ("number", "integer")
 
     def property_in(self, obj: Any) -> str | None:
-        # A field for one side of the teeth has a name of its own, and is only a share of a property.
-        return property_of(obj, self.name, self.key) if obj and self.widget.objectName() == self.name else None
+        if not obj:
+            return None
+        if (entry := getattr(self.widget, "entry", None)) is not None:
+            return str(entry.name) if hasattr(obj, entry.holder) else None
+        return property_of(obj, self.widget.objectName(), self.key)
 
 
 class Bindings:
@@ -66,11 +61,12 @@ class Bindings:
             else:
                 self.bound[name] = stored[name]
                 field.widget.setText(f"={stored[name]}")
-                field.form.show_value(field.name, bare(getattr(obj, name)))
+                field.widget.show_value(bare(getattr(obj, name)))
 
     def _fields(self) -> Iterator[_Field]:
         for form in self.widget.findChildren(KeyForm):
-            yield from (_Field(form, name) for name in form.fields)
+            yield from (_Field(own, form.schema[name]) for name, own in form.fields.items() if isinstance(own, Choice))
+        yield from (_Field(own, own.key) for own in self.widget.findChildren(TypedField))
 
     def update(self, obj: Any) -> None:
         """Work out what is typed, and bind it if there is an object yet. A field without "=" loses its expression."""
@@ -82,8 +78,10 @@ class Bindings:
                 continue
             self._unbind(obj, name)
             # An expression that names another field means what is typed there.
-            if name in words and field.numeric and (value := field.form.value(field.name)) is not None:
-                _set(obj, name, field, value)
+            if name in words and field.numeric:
+                value = field.widget.chosen() if isinstance(field.widget, Choice) else field.widget.number()
+                if value is not None:
+                    _set(obj, name, field, value)
         # Each round settles one more link of a chain of expressions.
         for _ in typed:
             for field in typed:
@@ -95,7 +93,7 @@ class Bindings:
 
     def _bind(self, field: _Field, obj: Any) -> None:
         name, text = field.property_in(obj), field.expression or ""
-        field.form.show_value(field.name, None)
+        field.widget.show_value(None)
         try:
             value = _evaluated(field, obj or next(iter(self.document.Objects), None))
         except JobError:
@@ -107,6 +105,8 @@ class Bindings:
         if obj and name is None:
             raise JobError(msg("{label} cannot keep an expression. Type its value.", label=field.key.label))
         if name is not None:
+            if field.widget.entry is not None:
+                field.widget.entry.declare(obj)
             if self.bound.get(name) != text or name not in expressions_of(obj):
                 try:
                     obj.setExpression(name, text)
@@ -114,7 +114,7 @@ class Bindings:
                     raise _refused(field, error) from None
                 self.bound[name] = text
             _set(obj, name, field, value)
-        field.form.show_value(field.name, value)
+        field.widget.show_value(value)
 
 
 def _set(obj: Any, name: str, field: _Field, value: Any) -> None:

@@ -13,6 +13,7 @@ from flankmap.core.languages.message import joined, msg
 from flankmap.core.languages.units import shown_size
 from flankmap.workbench.compat import QtCore, QtWidgets
 from flankmap.workbench.host.language import tr
+from flankmap.workbench.objects.entries import Entry
 from flankmap.workbench.objects.tables import as_text, from_text
 from flankmap.workbench.panels.choices import Choice
 from flankmap.workbench.panels.words import shown_word
@@ -89,11 +90,13 @@ class FormRows(QtWidgets.QFormLayout):
         super().insertRow(row, *(tr(cell) if isinstance(cell, str) else cell for cell in cells))
 
 
-class _Entry(QtWidgets.QLineEdit):
-    """A field that shows the value of an expression at its right edge."""
+class TypedField(QtWidgets.QLineEdit):
+    """A field that takes an expression too, and shows its value at the right edge."""
 
-    def __init__(self) -> None:
+    def __init__(self, key: Key, unit: FieldUnit, entry: Entry | None = None) -> None:
+        """With an `entry`, it is one number of a table, and has no property of its own."""
         super().__init__()
+        self.key, self.unit, self.entry = key, unit, entry
         self.evaluated: Any = None
         """None unless its text is an expression that has been worked out."""
         self.note = QtWidgets.QLabel()
@@ -103,10 +106,14 @@ class _Entry(QtWidgets.QLineEdit):
         layout.addWidget(self.note, 0, QtCore.Qt.AlignmentFlag.AlignRight)
         self.textChanged.connect(lambda _: self.show_value(None))
 
-    def show_value(self, value: Any, text: str = "") -> None:
+    def show_value(self, value: Any) -> None:
+        number = f"{value / self.unit.size:.{_DIGITS}g}" if isinstance(value, int | float) else ""
         self.evaluated = value
-        self.note.setText(text)
-        self.setTextMargins(0, 0, self.note.sizeHint().width() + 6 if text else 0, 0)
+        self.note.setText("" if value is None else f"ƒ {number}".strip())
+        self.setTextMargins(0, 0, 0 if value is None else self.note.sizeHint().width() + 6, 0)
+
+    def number(self) -> Any:
+        return self.unit.amount(self.text(), self.key.label) if self.evaluated is None else self.evaluated
 
 
 class KeyForm(QtWidgets.QWidget):
@@ -118,8 +125,9 @@ class KeyForm(QtWidgets.QWidget):
         names: Iterable[str],
         changed: Callable[[], None],
         options: Mapping[str, Options] | None = None,
+        holder: str = "",
     ) -> None:
-        """`options` gives keys a list to choose from, as texts by value."""
+        """`options` gives keys a list to choose from, as texts by value. The property `holder` keeps all the keys."""
         super().__init__()
         self.schema = {name: schema[name] for name in names if name in schema}
         self.fields: dict[str, Any] = {}
@@ -130,7 +138,8 @@ class KeyForm(QtWidgets.QWidget):
         self.rows.setRowWrapPolicy(QtWidgets.QFormLayout.RowWrapPolicy.WrapLongRows)
         for name, key in self.schema.items():
             listed = (options or {}).get(name) or _options(key)
-            field = _choice(name, key, listed) if listed else _Entry()
+            entry = Entry(holder, name.rstrip("_")) if holder else None
+            field = _choice(name, key, listed) if listed else TypedField(key, self.units[name], entry)
             (field.activated if listed else field.textEdited).connect(lambda *_: changed())
             field.setObjectName(name)
             field.setToolTip(tr(key.help))
@@ -165,11 +174,6 @@ class KeyForm(QtWidgets.QWidget):
                 shown = f": {field.itemText(field.values.index(value))}" if known else ""
                 field.setItemText(0, tr(msg("automatic")) + shown)
 
-    def show_value(self, name: str, value: Any) -> None:
-        """What the expression in a field gives."""
-        number = f"{value / self.units[name].size:.{_DIGITS}g}" if isinstance(value, int | float) else ""
-        self.fields[name].show_value(value, "" if value is None else f"ƒ {number}".strip())
-
     def values(self) -> dict[str, Any]:
         return {name: self.value(name) for name in self.fields}
 
@@ -178,7 +182,7 @@ class KeyForm(QtWidgets.QWidget):
         if isinstance(field, Choice):
             return field.chosen()
         if key.kind in ("number", "integer"):
-            return self.units[name].amount(field.text(), key.label) if field.evaluated is None else field.evaluated
+            return field.number()
         text = field.text() if field.evaluated is None else field.evaluated
         return from_text(text) if key.kind == "other" else text
 

@@ -23,7 +23,7 @@ class _Fields(QtWidgets.QWidget):
         schema, prefix = Modifications.schema(), side and f"{side}_"
         if side:
             schema = {name: replace(key, default=None) for name, key in schema.items()}
-        self.keys = KeyForm(schema, [name for name in schema if name != _TABLE], changed)
+        self.keys = KeyForm(schema, [name for name in schema if name != _TABLE], changed, holder=side.title())
         self.keys.load(values)
         for name, field in self.keys.fields.items():
             field.setObjectName(prefix + name)

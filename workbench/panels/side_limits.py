@@ -7,6 +7,7 @@ from flankmap.core.job.job import Job
 from flankmap.core.job.tolerances import OF_STRAIGHT_SIDES, SIDED, Tolerances
 from flankmap.core.languages.message import msg
 from flankmap.workbench.compat import QtWidgets
+from flankmap.workbench.objects.part import TOLERANCES
 from flankmap.workbench.panels.base import PlainLabel
 from flankmap.workbench.panels.choices import Switch
 from flankmap.workbench.panels.form import KeyForm, section
@@ -53,11 +54,11 @@ class SideLimits(QtWidgets.QWidget):
         involute, layout = job.part.geometry.involute is not None, QtWidgets.QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         has_class = job.part.kind == "gear" or "class" in stored
-        self.keys = KeyForm(Tolerances.schema(), ["class_"] if has_class else [], changed)
+        self.keys = KeyForm(Tolerances.schema(), ["class_"] if has_class else [], changed, holder=TOLERANCES.name(side))
         self.keys.load({"class_": stored.get("class")})
         ids = [id for id in offered(job) if id in (SIDED if involute else OF_STRAIGHT_SIDES)]
         self.typed = TypedLimits(
-            ids, job.part.wording, {id: limit for id, limit in stored.items() if id in SIDED}, changed, f"{side}_"
+            ids, job.part.wording, {id: limit for id, limit in stored.items() if id in SIDED}, changed, side
         )
         for name, field in self.keys.fields.items():
             field.setObjectName(f"{side}_{name}")

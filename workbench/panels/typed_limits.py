@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from flankmap.core.base.errors import JobError
+from flankmap.core.base.keys import Key
 from flankmap.core.base.quantities import read_length
 from flankmap.core.characteristics.declarations import MEANINGS, title
 from flankmap.core.characteristics.meaning import Bound, Scope
@@ -17,8 +18,10 @@ from flankmap.core.languages.message import msg
 from flankmap.core.languages.units import INCH, in_inches
 from flankmap.workbench.compat import QtWidgets
 from flankmap.workbench.host.language import tr
+from flankmap.workbench.objects.entries import ENDS, Entry
+from flankmap.workbench.objects.part import TOLERANCES
 from flankmap.workbench.panels.base import PlainLabel
-from flankmap.workbench.panels.form import FieldUnit
+from flankmap.workbench.panels.form import FieldUnit, TypedField
 from flankmap.workbench.panels.limit_search import LimitSearch
 
 _SCOPES = {
@@ -73,13 +76,13 @@ class TypedLimits(QtWidgets.QWidget):
         wording: Wording,
         typed: Mapping[str, WrittenLimit | None],
         changed: Callable[[], None],
-        prefix: str = "",
+        side: str = "",
     ) -> None:
         super().__init__()
-        self.prefix = prefix
+        self.prefix, self.holder = side and f"{side}_", TOLERANCES.name(side or "limits")
         self.changed, self.lines = changed, dict[str, tuple[Any, Any]]()
-        self.wording, self.units = wording, dict[str, FieldUnit]()
-        self.adder = LimitSearch(f"{prefix}add_limit", {id: title(id, wording) for id in ids}, self.begin)
+        self.wording = wording
+        self.adder = LimitSearch(f"{self.prefix}add_limit", {id: title(id, wording) for id in ids}, self.begin)
         self.grid = QtWidgets.QGridLayout(self)
         self.grid.setContentsMargins(0, 0, 0, 0)
         self.grid.addWidget(self.adder, 0, 0, 1, 3)
@@ -93,17 +96,20 @@ class TypedLimits(QtWidgets.QWidget):
         self.lines[id][0 if _HINTS[MEANINGS[id].bound][0] else 1].setFocus()
 
     def add(self, id: str, limit: WrittenLimit | None) -> None:
-        unit = self.units[id] = FieldUnit(MEANINGS[id].unit)
+        unit = FieldUnit(MEANINGS[id].unit)
         label = PlainLabel(unit.label(title(id, self.wording)))
         tip = msg('Leave both empty for the standard\'s limit; type "none" to lift it.')
         if id in SIZES:
             tip += " " + msg("Bare numbers are deviations. Type sizes with their unit, such as 5.54 mm or 0.218 in.")
         bound = MEANINGS[id].bound
         texts, hints = _texts_of(limit, bound, unit), _HINTS[bound]
-        self.lines[id] = fields = QtWidgets.QLineEdit(texts[0]), QtWidgets.QLineEdit(texts[1])
+        key = Key("number", title(id, self.wording), tip, unit=unit.unit)
+        lower, upper = (TypedField(key, unit, Entry(self.holder, id, end)) for end in ENDS)
+        self.lines[id] = fields = lower, upper
         row = len(self.lines)
         self.grid.addWidget(label, row, 0)
-        for column, (field, hint, name) in enumerate(zip(fields, hints, ("lower", "upper"), strict=True), 1):
+        for column, (field, text, hint, name) in enumerate(zip(fields, texts, hints, ENDS, strict=True), 1):
+            field.setText(text)
             field.setObjectName(f"{self.prefix}{id}_{name}")
             field.setPlaceholderText(tr(hint))
             field.setToolTip(tr(tip))
@@ -113,9 +119,10 @@ class TypedLimits(QtWidgets.QWidget):
         if bound is Bound.MINIMUM and not texts[1]:
             fields[1].hide()
 
-    def _end(self, id: str, text: str) -> float | str | None:
+    def _end(self, id: str, field: TypedField) -> float | str | None:
         """A size's limit keeps its unit, since only the part tells whether it is a deviation."""
-        return text if id in SIZES and read_length(text) else self.units[id].amount(text, title(id, self.wording))
+        end: float | str | None = field.text() if id in SIZES and read_length(field.text()) else field.number()
+        return end
 
     def values(self) -> dict[str, Any]:
         typed: dict[str, Any] = {}
@@ -123,7 +130,7 @@ class TypedLimits(QtWidgets.QWidget):
             if _LIFTED in (field.text().strip().lower() for field in fields):
                 typed[id] = False
                 continue
-            lower, upper = (self._end(id, field.text()) for field in fields)
+            lower, upper = (self._end(id, field) for field in fields)
             if upper is not None:
                 typed[id] = upper if lower is None else [lower, upper]
             elif lower is not None and MEANINGS[id].bound is Bound.MINIMUM:
