@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from flankmap.core.hobbing.prediction import evaluated, surface
-from flankmap.core.hobbing.process import Process
+from flankmap.core.base.arrays import Array, sample
+from flankmap.core.hobbing.envelope import first_order
+from flankmap.core.hobbing.prediction import evaluated, places
+from flankmap.core.hobbing.process import TEXTURE, Process
+from flankmap.core.hobbing.spots import Spots
 from flankmap.core.results.causes import RankedCauses, Share
-from flankmap.core.results.deviations import Deviations
 from flankmap.core.results.result import Result
 
 _SKIPPED = ("fpi", "Fpi", "ri", "class_achieved", "waviness_order", "pitch_regularity", "offset")
@@ -13,6 +15,8 @@ _LEAST = 0.05
 """µm; a smaller effect is not listed."""
 _LEAST_ON_SURFACE = _LEAST / 5
 """µm; a cause that moves no point by more is not evaluated. A size or a range can be a multiple of a point's move."""
+_SPOTS_TRIED = 3000
+"""For that; enough to fall on roots and tips too."""
 
 
 def shares(process: Process, result: Result) -> tuple[RankedCauses, ...]:
@@ -22,7 +26,10 @@ def shares(process: Process, result: Result) -> tuple[RankedCauses, ...]:
     """
     ideal = evaluated(process.only(()), coarse=True)
     singles = {cause: process.only([cause]) for cause in process.present}
-    alone = {cause: evaluated(own, coarse=True) for cause, own in singles.items() if _shows(own, ideal.deviations)}
+    spots = places(process.only(()), coarse=True).spots
+    spots = spots[sample(np.arange(len(spots.z)), _SPOTS_TRIED)]
+    level = first_order(process.only(()), spots)
+    alone = {cause: evaluated(own, coarse=True) for cause, own in singles.items() if _shows(own, spots, level)}
     entries = []
     for id in dict.fromkeys(entry.id for entry in result.characteristics if _is_ranked(entry.id)):
         rows = [entry for entry in result.characteristics if entry.id == id and entry.value is not None]
@@ -45,8 +52,6 @@ def _is_ranked(id: str) -> bool:
     return id not in _SKIPPED and "_runout_" not in id and not id.startswith("flank_")
 
 
-def _shows(process: Process, ideal: Deviations) -> bool:
-    found = surface(process, coarse=True)
-    if not np.ptp(found.deviation) > 0:
-        return False
-    return len(found) != len(ideal) or bool(np.abs(found.deviation - ideal.deviation).max() > _LEAST_ON_SURFACE)
+def _shows(process: Process, spots: Spots, ideal: Array) -> bool:
+    """Feed marks and flats have no first order, and count as showing."""
+    return bool(process.active & TEXTURE) or np.abs(first_order(process, spots) - ideal).max() > _LEAST_ON_SURFACE

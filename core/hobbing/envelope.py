@@ -20,6 +20,7 @@ _CHUNK = 1 << 11
 _TRIALS_PER_PITCH = 12
 """Under a wave, the rack is tried in this many positions a pitch. Where the gashes are no closer, only theirs count."""
 _TRIALS, _NEIGHBOURS = np.arange(-5, 6)[:, None], np.arange(-1, 2)[:, None]
+_EITHER_SIDE = np.array([[-0.5], [0.5]])
 _PROBES = 400
 """Spots that show how much deeper another passage of the hob can cut, before it is tried on the others."""
 _PROBE_MARGIN = 1.5
@@ -155,10 +156,10 @@ def _deepest_roll(process: Process, spots: Spots, turn: Array, fed: bool, on_fla
         return _gap(trial, displacement) if on_flank else _gap_at_tip(trial, displacement)
 
     def gashes_near(roll: Array, offsets: Array) -> Array:
-        near = Contact(motion, spots, roll, turn, fed)
+        """The rolls of the gashes that are nearest to these offsets from a roll, which count in gashes."""
         per_angle = (gashes or 0) / (2 * math.pi)
-        number = near.direction * per_angle - process.gash_phase
-        rolls: Array = roll + spots.side * (np.rint(number) - number + offsets) / (near.direction_rate * per_angle)
+        number, rate = at.direction * per_angle - process.gash_phase, spots.side * at.direction_rate * per_angle
+        rolls: Array = spots.roll + (np.floor(number + rate * (roll - spots.roll) + offsets + 0.5) - number) / rate
         return rolls
 
     few_gashes = gashes is not None and gashes <= _TRIALS_PER_PITCH * motion.hob.starts
@@ -174,7 +175,12 @@ def _deepest_roll(process: Process, spots: Spots, turn: Array, fed: bool, on_fla
         for width in (geometry.pitch / 30, geometry.pitch / 90):
             before, here, after = left_by(roll + width * _NEIGHBOURS)
             roll = roll + width * np.clip((before - after) / np.maximum(2 * (before + after - 2 * here), 1e-12), -3, 3)
-    return left_by(gashes_near(roll, _NEIGHBOURS)).min(axis=0) if gashes else left_by(roll)
+    if gashes is None:
+        return left_by(roll)
+    # A displacement hardly changes the best roll for an involute. For a straight flank it may, by up to a gash.
+    settled = geometry.involute is not None or not on_flank
+    deepest = left_by(gashes_near(roll, _EITHER_SIDE if settled else _NEIGHBOURS)).min(axis=0)
+    return deepest
 
 
 def _gap(at: Contact, displacement: Array) -> Array:

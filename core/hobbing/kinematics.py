@@ -114,7 +114,8 @@ class Contact:
     @cached_property
     def rolled_back(self) -> Array:
         """The factor that turns a spot's point or normal into the machine's axes, still folded."""
-        return np.cos(self.roll) - 1j * np.sin(self.roll)
+        spots, roll = self.spots, self.roll
+        return spots.facing * spots.normal.conj() if roll is spots.roll else np.cos(roll) - 1j * np.sin(roll)
 
     @cached_property
     def folded(self) -> Array:
