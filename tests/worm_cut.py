@@ -201,10 +201,14 @@ class Machine:
         """More than the depths of any two edges can differ for the errors that come and go: among gashes, and turns."""
         worm, errors = self.worm, self.errors
         lever = worm.tip + abs(self.shift) + 4 * self.gear.module
-        hob = abs(vector(errors, "hob_runout")) + abs(vector(errors, "hob_wobble"))
-        hob += abs(vector(errors, "hob_tilt")) * lever / 100 + abs(worm.spacing) * worm.relief / worm.tip
+        mounting = abs(vector(errors, "hob_runout")) + abs(vector(errors, "hob_wobble"))
+        mounting += abs(vector(errors, "hob_tilt")) * lever / 100
+        spacing = abs(worm.spacing) * worm.relief / worm.tip
         table = abs(vector(errors, "table_error")) * (errors.get("table_error_order", 1) > 4)
-        return 2 * (hob + table), 2 * (hob + abs(worm.threads)) * (worm.starts > 1)
+        # On helical teeth the flats move on from turn to turn, and with several starts the threads take turns.
+        flats = self.gear.rolls[1] * (2 * pi / (self.ratio * worm.gashes)) ** 2 / 8
+        threads = 2 * (mounting + abs(worm.threads)) * (worm.starts > 1)
+        return 2 * (mounting + spacing + table), flats + 2 * spacing + threads
 
 
 def least(depth, count, slack):
