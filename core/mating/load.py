@@ -10,15 +10,12 @@ from flankmap.core.base.arrays import UM, Array
 from flankmap.core.fitting.seating import Gaps
 from flankmap.core.job.mating import Assembly
 from flankmap.core.mating.joint import Joint
+from flankmap.core.mating.springs import pushes, settle
 
 _CYLINDER_STIFFNESS = 100
 """Of the centring surface, in teeth: it is pressed, not sheared."""
 LOADED_SHARE = 1e-6
 """A force under this share of the others is rounding, and its tooth does not carry."""
-_BALANCED = 1e-11
-"""The share of the load that may stay unbalanced."""
-_SLACK_STIFFNESS = 1e-9
-"""Of all springs together; it gives Newton's step a direction while too few of them are pressed."""
 _HALF_TURN = math.pi - 1e-6
 """Forces that leave an angle this wide between them do not hold the shaft from that side."""
 
@@ -42,33 +39,6 @@ def tooth_stiffness(joint: Joint, shear_modulus: float) -> float:
     return float(shear_modulus * width * np.ptp(joint.heights) / np.ptp(joint.radii) * UM)
 
 
-def settle(gap: Array, closing: Array, stiffness: Array, load: Array) -> Array:
-    """The motion at which one-sided springs balance a load: the least of a convex energy, by Newton's method."""
-
-    def unbalanced(motion: Array) -> Array:
-        carried: Array = closing.T @ (stiffness * np.maximum(closing @ motion - gap, 0))
-        return load - carried
-
-    motion, total = np.zeros(len(load)), float(stiffness.sum())
-    for _ in range(300):
-        left = unbalanced(motion)
-        if np.abs(left).max() <= _BALANCED * (np.abs(load).max() + total):
-            break
-        pressed = closing @ motion > gap
-        step = np.linalg.solve(
-            (closing[pressed].T * stiffness[pressed]) @ closing[pressed] + _SLACK_STIFFNESS * total * np.eye(len(load)),
-            left,
-        )
-        low, high = 0.0, 1.0
-        if unbalanced(motion + step) @ step < 0:
-            # The step presses further springs and overshoots, so the least energy lies along it.
-            for _ in range(60):
-                middle = (low + high) / 2
-                low, high = (middle, high) if unbalanced(motion + middle * step) @ step > 0 else (low, middle)
-        motion = motion + high * step
-    return motion
-
-
 def share_load(joint: Joint, flanks: Gaps, centring: Gaps | None, options: Assembly) -> Load:
     """Each tooth is a spring at the mean radius, spread along its length. Friction and tilt are left out."""
     gap = flanks.gap.min(axis=2)
@@ -90,11 +60,11 @@ def share_load(joint: Joint, flanks: Gaps, centring: Gaps | None, options: Assem
         ]
         springs = [np.concatenate(pair) for pair in zip(springs, lands, strict=True)]
     motion = settle(springs[0], springs[1], springs[2], load)
-    pushes = springs[2] * np.maximum(springs[1] @ motion - springs[0], 0)
-    forces = pushes[: gap.size].reshape(gap.shape).sum(axis=2)
+    each_push = pushes(springs[2], springs[1] @ motion - springs[0])
+    forces = each_push[: gap.size].reshape(gap.shape).sum(axis=2)
     loaded = closing[:, :, 0][forces > LOADED_SHARE * forces.max(initial=0)]
     angles = np.sort(np.arctan2(loaded[:, 1], loaded[:, 0]))
     surrounded = len(angles) >= 3 and np.diff(angles, append=angles[0] + 2 * math.pi).max() < _HALF_TURN
     return Load(
-        forces, motion, float(np.linalg.norm(pushes[gap.size :] @ springs[1][gap.size :, :2])), bool(surrounded)
+        forces, motion, float(np.linalg.norm(each_push[gap.size :] @ springs[1][gap.size :, :2])), bool(surrounded)
     )

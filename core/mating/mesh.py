@@ -10,7 +10,7 @@ from flankmap.core.base.errors import JobError
 from flankmap.core.job.job import Job
 from flankmap.core.job.mating import Master
 from flankmap.core.languages.message import msg
-from flankmap.core.mating.surfaces import RealPart
+from flankmap.core.mating.surfaces import RealPart, on_line_of_action
 from flankmap.core.parts.gear import Gear
 from flankmap.core.parts.geometry import Geometry
 from flankmap.core.parts.involute import InvoluteTeeth
@@ -132,8 +132,7 @@ def roll(part: RealPart, mesh: Mesh, master: Master) -> Rolled | None:
     grids = part.flanks(radii, heights)
     if np.isnan(grids).any():
         return None
-    design = np.array([geometry.designed(side, rolls[:, None], heights) for side in (1, -1)])
-    surface = grids / math.cos(gear.base_helix_angle) + design / UM
+    surface = on_line_of_action(geometry, rolls, heights, grids)
     if not geometry.twist:
         surface, rows = surface.max(axis=3, keepdims=True), np.zeros(1)
     else:

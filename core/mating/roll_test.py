@@ -9,7 +9,6 @@ import numpy as np
 from flankmap.core.base.arrays import UM, Array
 from flankmap.core.base.errors import PointsError
 from flankmap.core.fitting.robust import centre_and_scatter
-from flankmap.core.inspection.draws import COVERAGE_FACTOR
 from flankmap.core.inspection.verdicts import judged
 from flankmap.core.job.job import Job
 from flankmap.core.job.mating import Rule
@@ -17,8 +16,8 @@ from flankmap.core.languages.message import capitalised, joined, msg
 from flankmap.core.mating.mesh import STEPS, Mesh, Rolled, mesh_of, roll
 from flankmap.core.mating.reservations import held_back, roll_doubts, roll_unchecked
 from flankmap.core.mating.roll_limits import angles, drawing_limits, rules
-from flankmap.core.mating.surfaces import RealPart, flank_regions
-from flankmap.core.parts.geometry import Geometry
+from flankmap.core.mating.surfaces import RealPart, as_deviations
+from flankmap.core.mating.traces import HARMONICS, amplitudes, ranges_within
 from flankmap.core.points.cloud import UNITS, Cloud
 from flankmap.core.results.characteristic import Characteristic, row
 from flankmap.core.results.deviations import Deviations
@@ -34,8 +33,6 @@ _READINGS_A_PITCH = 4
 """A sparser trace is refused."""
 _MOST_SWING = 0.5
 """Of the module; distances that vary by more are in another unit than the one stated."""
-_HARMONICS = 5
-"""The spectrum runs up to this multiple of the number of teeth."""
 
 
 def is_trace(cloud: Cloud) -> bool:
@@ -64,8 +61,8 @@ def roll_surface(job: Job, measured: Inspection | None) -> RollTest:
         trace, deviations = None, Deviations.empty()
     else:
         trace = 360 * np.arange(len(rolled.trace)) / len(rolled.trace), rolled.trace
-        rows, deviations = _rows(*trace, part.geometry.teeth, True, rolled), _as_deviations(part.geometry, rolled)
-        rows = _with_uncertainties(rows, part, mesh)
+        rows = _with_uncertainties(_rows(*trace, part.geometry.teeth, True, rolled), part, mesh)
+        deviations = as_deviations(part.geometry, rolled.radii, rolled.heights, rolled.grids)
     if doubts and not limits:
         notes.append(capitalised(joined("; ", doubts)) + ".")
     result = _result(job, mesh, trace, rows, notes, sources, deviations, doubts)
@@ -127,11 +124,7 @@ def _even(degrees: Array, trace: Array, teeth: int) -> Array:
 
 
 def _rows(degrees: Array, trace: Array, teeth: int, whole: bool, rolled: Rolled | None) -> list[Characteristic]:
-    around, values = np.concatenate([degrees, degrees + 360]), np.tile(trace, 2)
-    ends = np.searchsorted(around, degrees + 360 / teeth + 1e-9)
-    bounds = np.column_stack([np.arange(len(trace)), ends]).ravel()
-    within = (np.maximum.reduceat(values, bounds) - np.minimum.reduceat(values, bounds))[::2]
-    even = _even(degrees, trace, teeth)
+    within, even = ranges_within(degrees, trace, 360, 360 / teeth), _even(degrees, trace, teeth)
     relative = msg("the trace is not the whole centre distance")
     return [
         row("Fi_radial", np.ptp(trace), ""),
@@ -139,7 +132,7 @@ def _rows(degrees: Array, trace: Array, teeth: int, whole: bool, rolled: Rolled 
             row("fi_radial", within.max(), ""),
             worst_tooth=round(degrees[within.argmax()] * teeth / 360 + 0.5) % teeth + 1,
         ),
-        row("Fr_radial", 4 * abs(np.fft.rfft(even)[1]) / len(even), ""),
+        row("Fr_radial", 2 * amplitudes(even)[0], ""),
         row("Ea_upper", trace.max() if whole else None, relative),
         row("Ea_lower", trace.min() if whole else None, relative),
         _nick(even, teeth, rolled),
@@ -148,12 +141,12 @@ def _rows(degrees: Array, trace: Array, teeth: int, whole: bool, rolled: Rolled 
 
 def _with_uncertainties(rows: list[Characteristic], part: RealPart, mesh: Mesh) -> list[Characteristic]:
     """The master rests on two flanks at a time, and an uncertain datum adds a wave once a turn."""
-    if part.inspection is None or (of_a_flank := part.uncertainty()) is None:
+    if (of_a_flank := part.uncertainty()) is None:
         return rows
     gear = mesh.gear
     of_a_place = of_a_flank / math.cos(gear.base_helix_angle) / (math.sqrt(2) * math.sin(mesh.angle()))
     of_a_range = math.sqrt(2) * of_a_place
-    datum = COVERAGE_FACTOR * part.inspection.alignment.datum_uncertainty[0] / UM
+    datum = part.datum_uncertainty
     spreads = {
         "Fi_radial": math.hypot(of_a_range, 2 * datum),
         "Fr_radial": 2 * math.hypot(of_a_place * math.sqrt(2 / gear.teeth), datum),
@@ -185,22 +178,6 @@ def _nick(even: Array, teeth: int, rolled: Rolled | None) -> Characteristic:
     return replace(row("nick", peaks[step], ""), worst_tooth=int(tooth) + 1)
 
 
-def _as_deviations(geometry: Geometry, rolled: Rolled) -> Deviations:
-    assert geometry.involute is not None
-    tooth, side, radius, height = np.indices(rolled.grids.shape).reshape(4, -1)
-    z = rolled.heights[height]
-    point = geometry.involute_point(np.sqrt(rolled.radii**2 - geometry.involute.base_radius**2)[radius], z)
-    point = np.where(side, point.conj(), point) * np.exp(1j * (geometry.twist * z - geometry.pitch * tooth))
-    region = np.array(flank_regions(geometry), np.uint8)[side]
-    return Deviations(
-        np.column_stack([point.real, point.imag, z]),
-        rolled.grids.ravel(),
-        region,
-        (tooth + 1).astype(np.uint16),
-        np.ones(len(z), bool),
-    )
-
-
 def _result(
     job: Job,
     mesh: Mesh,
@@ -227,17 +204,16 @@ def _result(
     )
     curves = []
     if trace is not None:
-        even = _even(*trace, mesh.gear.teeth)
-        amplitudes = (2 * np.abs(np.fft.rfft(even)) / len(even))[1 : _HARMONICS * mesh.gear.teeth + 1]
+        spectrum = amplitudes(_even(*trace, mesh.gear.teeth))[: HARMONICS * mesh.gear.teeth]
         curves = [
             Curve(TRACE, None, None, *trace),
-            Curve(SPECTRUM, None, None, np.arange(1, len(amplitudes) + 1), amplitudes),
+            Curve(SPECTRUM, None, None, np.arange(1, len(spectrum) + 1), spectrum),
         ]
         rolling = replace(
             rolling,
             angle=tuple(trace[0].round(5).tolist()),
             distance_um=tuple(trace[1].round(4).tolist()),
-            spectrum_um=tuple(amplitudes.round(4).tolist()),
+            spectrum_um=tuple(spectrum.round(4).tolist()),
         )
     rule = Rule(job.master.rule)
     master = msg(

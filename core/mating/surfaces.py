@@ -10,6 +10,7 @@ from flankmap.core.base.arrays import UM, Array
 from flankmap.core.base.errors import JobError
 from flankmap.core.inspection.cylinders import cylinder_regions
 from flankmap.core.inspection.damage import suspect_teeth
+from flankmap.core.inspection.draws import COVERAGE_FACTOR
 from flankmap.core.inspection.limits import limits_of
 from flankmap.core.inspection.patchy import RANGE
 from flankmap.core.inspection.real_surface import RealSurface, known_mean
@@ -23,6 +24,7 @@ from flankmap.core.mating.cylinders import cylinder_grid
 from flankmap.core.parts.distance import nearest
 from flankmap.core.parts.geometry import Geometry, Region
 from flankmap.core.points.cloud import number_ranges
+from flankmap.core.results.deviations import Deviations
 from flankmap.core.results.inspection import CheckerInspection, Inspection
 from flankmap.core.surface.smooth import CONTINUED
 
@@ -35,6 +37,30 @@ def flank_regions(geometry: Geometry) -> tuple[Region, Region]:
     return (Region.RIGHT, Region.LEFT) if geometry.internal else (Region.LEFT, Region.RIGHT)
 
 
+def on_line_of_action(geometry: Geometry, rolls: Array, heights: Array, grids: Array) -> Array:
+    """`RealPart.flanks` with the design's modifications: µm beyond the involute, along the transverse line of action."""
+    assert geometry.involute is not None
+    design = np.array([geometry.designed(side, rolls[:, None], heights) for side in (1, -1)])
+    return np.asarray(grids / math.cos(geometry.involute.base_helix_angle) + design / UM)
+
+
+def as_deviations(geometry: Geometry, radii: Array, heights: Array, grids: Array) -> Deviations:
+    """`RealPart.flanks` of involute teeth, as points."""
+    assert geometry.involute is not None
+    tooth, side, radius, height = np.indices(grids.shape).reshape(4, -1)
+    z = heights[height]
+    point = geometry.involute_point(np.sqrt(radii**2 - geometry.involute.base_radius**2)[radius], z)
+    point = np.where(side, point.conj(), point) * np.exp(1j * (geometry.twist * z - geometry.pitch * tooth))
+    region = np.array(flank_regions(geometry), np.uint8)[side]
+    return Deviations(
+        np.column_stack([point.real, point.imag, z]),
+        grids.ravel(),
+        region,
+        (tooth + 1).astype(np.uint16),
+        np.ones(len(z), bool),
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class RealPart:
     """Deviations in µm. Without an inspection they are those of its sizes, at the place `unmeasured` in their fits."""
@@ -42,10 +68,6 @@ class RealPart:
     job: Job
     inspection: Inspection | None = None
     unmeasured: Unmeasured = Unmeasured.NOMINAL
-
-    def __post_init__(self) -> None:
-        if isinstance(self.inspection, CheckerInspection):
-            raise JobError(msg("A gear checker's traces have no common zero and no size. Use measured points instead."))
 
     @property
     def geometry(self) -> Geometry:
@@ -62,6 +84,8 @@ class RealPart:
     def real(self) -> RealSurface | None:
         if self.inspection is None:
             return None
+        if isinstance(self.inspection, CheckerInspection):
+            raise JobError(msg("A gear checker's traces have no common zero and no size. Use measured points instead."))
         return rebuilt_surface(self.inspection, () if self.job.part.kind == "gear" else map(str, CYLINDERS))
 
     def flanks(self, radii: Array, heights: Array) -> Array:
@@ -99,6 +123,11 @@ class RealPart:
         if self.real.flanks.patchy and self.inspection.job.measurement.patchy_scatter == "unknown":
             peaks.append(RANGE / 2 * self.real.flanks.patchy.height)
         return max([of_a_size / math.sqrt(2), *peaks])
+
+    @property
+    def datum_uncertainty(self) -> float:
+        """Expanded, of where the axis lies that it turns about."""
+        return COVERAGE_FACTOR * self.inspection.alignment.datum_uncertainty[0] / UM if self.inspection else 0.0
 
     def lacks(self, cylinder: JointSurface) -> bool:
         """The part is measured, but not on this cylinder."""

@@ -15,8 +15,9 @@ from flankmap.core.job.mating import Rule
 from flankmap.core.languages.message import capitalised, joined, msg
 from flankmap.core.languages.units import in_inches, shown_size
 from flankmap.core.reports.document import Block, Cell, Figure, Heading, Paragraph, Table
-from flankmap.core.reports.picture import BLUE, ORANGE, PAGE_WIDTH, VERDICT_COLOURS, Picture, side_by_side
+from flankmap.core.reports.picture import BLUE, PAGE_WIDTH, VERDICT_COLOURS, Picture, side_by_side
 from flankmap.core.reports.plot import Plot
+from flankmap.core.reports.turn_charts import spectrum_plot, turn_plot
 from flankmap.core.results.assembly import SIZE_NAMES, TOUCHING, AssemblyResult, Case, Fit, Pair, UnderLoad
 from flankmap.core.results.roll import RULE_NAMES, SPECTRUM, TRACE, Angles, RollTest
 from flankmap.core.results.verdict import Verdict
@@ -27,8 +28,6 @@ _HALF = PAGE_WIDTH / 2, 110.0
 _SIDES = {"left": msg("Left flanks"), "right": msg("Right flanks")}
 _NEGLIGIBLE_RATE = 1e-6
 """A smaller share of joints that interfere is shown as none."""
-_VISIBLE_AMPLITUDE = 0.005
-"""Of the spectrum's greatest; a lower bar is not drawn."""
 
 
 def _bars(title: str, label: str, x: list[int], y: list[float], unit: str) -> Picture:
@@ -184,22 +183,9 @@ def roll_plot(result: RollTest, size: tuple[float, float], cursor: float | None 
     trace = next((curve for curve in result.curves if curve.kind == TRACE), None)
     if trace is None:
         return None
-    total, middle = result.find("Fi_radial").upper, (trace.y.max() + trace.y.min()) / 2
-    band = [middle - total / 2, middle + total / 2] if total else []
-    plot = Plot(
-        size,
-        labelled(msg("Centre distance"), "um"),
-        msg("turn of the gear, °"),
-        (trace.x[0], trace.x[0] + 360),
-        [*trace.y, *band],
-        unit="um",
-    )
-    if band:
-        plot.band(*band)
-    plot.axes()
+    title, span = labelled(msg("Centre distance"), "um"), (trace.x[0], trace.x[0] + 360)
+    plot = turn_plot(size, title, span, trace.y, result.find("Fi_radial").upper, cursor)
     plot.curve(trace.x, trace.y)
-    if cursor is not None:
-        plot.line(plot.x(trace.x[0] + (cursor - trace.x[0]) % 360), [plot.top, plot.bottom], ORANGE, 1.2)
     return plot
 
 
@@ -208,18 +194,7 @@ def roll_figures(result: RollTest) -> list[Figure]:
     curve = next((curve for curve in result.curves if curve.kind == SPECTRUM), None)
     if trace is None or curve is None:
         return []
-    spectrum = Plot(
-        (PAGE_WIDTH, 110),
-        labelled(msg("Amplitude"), "um"),
-        msg("waves per turn"),
-        (0, curve.x[-1] + 1),
-        [0, *curve.y],
-        0.2,
-        unit="um",
-    )
-    spectrum.axes(whole_x=True)
-    visible = curve.y > _VISIBLE_AMPLITUDE * curve.y.max()
-    spectrum.bars(curve.x[visible], curve.y[visible], [BLUE] * int(visible.sum()))
+    spectrum = spectrum_plot((PAGE_WIDTH, 110), labelled(msg("Amplitude"), "um"), curve.x, curve.y, curve.x[-1])
     return [
         Figure(msg("Roll trace"), trace, msg("From the nominal distance. A band is as wide as the tolerance of Fi″.")),
         Figure(msg("Spectrum"), spectrum),
