@@ -6,6 +6,7 @@ import numpy as np
 
 from flankmap.core.reports.html import svg
 from flankmap.core.reports.picture import side_by_side
+from scripts.running_sketches import running
 from scripts.sketching import RED, TURN, Sketch, U, box, tooth, wheel
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs" / "images"
@@ -436,6 +437,7 @@ SHEETS = {
     "whole-part": whole_part,
     "whole-surface": whole_surface,
     "mating": mating,
+    "running": running,
 }
 
 

@@ -234,6 +234,21 @@ MEANINGS: dict[str, Meaning] = {
     "interference": Meaning(msg("Interference of the tips"), Group.PAIR, Bound.MAGNITUDE, Scope.MESH),
     "backlash_min": Meaning(msg("Least normal backlash"), Group.PAIR, Bound.MINIMUM, Scope.MESH),
     "backlash_max": Meaning(msg("Greatest normal backlash"), Group.PAIR, Bound.MAGNITUDE, Scope.MESH),
+    "transmission_error": Meaning(msg("Transmission error"), Group.RUNNING, Bound.MAGNITUDE, Scope.MESH),
+    "Fis": Meaning(msg("Total single-flank composite deviation"), Group.RUNNING, Bound.MAGNITUDE, Scope.MESH, "Fis"),
+    "fis": Meaning(
+        msg("Tooth-to-tooth single-flank composite deviation"), Group.RUNNING, Bound.MAGNITUDE, Scope.MESH, "fis"
+    ),
+    "contact_pattern": Meaning(
+        msg("Least share of a flank that paste marks"), Group.RUNNING, Bound.MINIMUM, Scope.MESH, unit="%"
+    ),
+    "loaded_transmission_error": Meaning(msg("Transmission error under load"), Group.LOAD, Bound.MAGNITUDE, Scope.MESH),
+    "loaded_fis": Meaning(msg("Tooth-to-tooth deviation under load"), Group.LOAD, Bound.MAGNITUDE, Scope.MESH),
+    "face_load_factor": Meaning(msg("Face load factor"), Group.LOAD, Bound.MAGNITUDE, Scope.MESH, "KHβ", unit="1"),
+    "line_load": Meaning(msg("Greatest line load"), Group.LOAD, Bound.MAGNITUDE, Scope.MESH, unit="N/mm"),
+    "hertz_pressure": Meaning(msg("Greatest Hertz pressure"), Group.LOAD, Bound.MAGNITUDE, Scope.MESH, unit="MPa"),
+    "mesh_stiffness": Meaning(msg("Mean mesh stiffness"), Group.LOAD, Bound.NONE, Scope.MESH, unit="N/mm/um"),
+    "mesh_misalignment": Meaning(msg("Misalignment under load"), Group.LOAD, Bound.PLUS_MINUS, Scope.MESH),
     "hob_clearance": Meaning(msg("Least clearance of the hob"), Group.SETUP, Bound.MINIMUM, Scope.HOBBING, unit="mm"),
     "thin_length": Meaning(
         msg("Length of teeth on too thin a shaft"), Group.SETUP, Bound.MAGNITUDE, Scope.HOBBING, unit="mm"

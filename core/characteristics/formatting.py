@@ -7,7 +7,8 @@ from flankmap.core.languages.units import INCH_NAMES, METRIC_NAMES, in_inches, s
 
 _UNIT_NAMES = {**METRIC_NAMES, "urad": msg("µrad"), "N": msg("N"), "1/in": msg("in⁻¹"), "1": ""}
 """The unit "1" is a ratio's, and "" a count's."""
-_DIGITS = {"um": 1, "mm": 4, "1": 3}
+_UNIT_NAMES |= {"N/mm": msg("N/mm"), "MPa": msg("N/mm²"), "N/mm/um": msg("N/(mm·µm)")}
+_DIGITS = {"um": 1, "mm": 4, "1": 3, "N/mm/um": 1}
 """Inches and ten-thousandths get one more."""
 _FEW_PERCENT = 5
 """A smaller share, such as a shrinkage, says little without decimals."""

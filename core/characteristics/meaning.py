@@ -15,9 +15,10 @@ class Group(Enum):
     LOCATION = msg("Location")
     SURFACE = msg("Whole surface")
     ASSEMBLY = msg("Assembly")
+    PAIR = msg("Gear pair")
+    RUNNING = msg("Single-flank test")
     LOAD = msg("Load")
     ROLL_TEST = msg("Roll test")
-    PAIR = msg("Gear pair")
     SUMMARY = msg("Summary")
 
 

@@ -3,6 +3,25 @@
 from dataclasses import dataclass
 
 from flankmap.core.base import keys
+from flankmap.core.base.quantities import in_unit
+from flankmap.core.base.records import Json
+from flankmap.core.languages.message import msg
+from flankmap.core.standards.iso6336 import STEEL
+
+_NEAREST_BEARINGS = 1.0
+"""mm."""
+
+
+def _bearings(value: Json) -> tuple[float, float] | None:
+    value = keys.unquoted(value)
+    if isinstance(value, list | tuple) and not value:
+        return None
+    places = [in_unit(place, "mm") for place in value] if isinstance(value, list | tuple) and len(value) == 2 else []
+    if not places or not all(keys.is_number(own) and own >= 0 for own in places):
+        raise ValueError(msg("must list two places on the shaft, such as {example}", example="[15, 185]"))
+    if max(places) - min(places) < _NEAREST_BEARINGS:
+        raise ValueError(msg("must be at least {least:g} mm apart", least=_NEAREST_BEARINGS))
+    return float(min(places)), float(max(places))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,3 +50,23 @@ class Mesh(keys.Table):
     )
     position: int = keys.integer("Position", "The mate's space that takes tooth 1", 1, 2000, 1)
     torque: float = keys.number("Torque", "On this gear, anticlockwise positive", "N·m", -1e7, 1e7, 0.0)
+    misalignment: float = keys.number(
+        "Misalignment",
+        "Across the face width, along the line of action; positive makes the left flanks bear at the upper end",
+        "µm",
+        -5e3,
+        5e3,
+        0.0,
+    )
+    bearings: tuple[float, float] | None = keys.other(
+        "Bearings at", "Two places on the [shaft], in mm from its driven end; it then bends and winds up", _bearings
+    )
+    mate_bearings: tuple[float, float] | None = keys.other(
+        "Mate's bearings at", "The same on the [shaft] of the mate's job", _bearings
+    )
+    youngs_modulus: float = keys.number("Young's modulus", "E of the teeth", "N/mm²", 1e2, 1e7, STEEL)
+    mate_youngs_modulus: float | None = keys.number("…of the mate", "By default the same", "N/mm²", 1e2, 1e7)
+    poisson_ratio: float = keys.number("Poisson's ratio", "ν", "", 0, 0.5, 0.3)
+    paste_thickness: float = keys.number(
+        "Marking paste", "Flanks that come as near as this thickness are marked; assumed", "µm", 0.1, 200, 6.0
+    )

@@ -10,7 +10,7 @@ from flankmap.core.characteristics.meaning import Scope
 from flankmap.core.inspection.limits import DRAWING, OWN_RULE, Limit, Limits, typed_limits
 from flankmap.core.inspection.verdicts import judged
 from flankmap.core.job.job import Job
-from flankmap.core.languages.message import msg
+from flankmap.core.languages.message import capitalised, msg
 from flankmap.core.mating.reservations import held_back
 from flankmap.core.mating.surfaces import RealPart
 from flankmap.core.pairs.backlash import allowances_for, backlash_ranges, distance_play, is_sized, thickness_play
@@ -42,7 +42,8 @@ def evaluate_pair(gear: RealPart, mate: RealPart) -> MeshResult:
     ]
     wanted = _wanted(limits)
     allowances = wanted and allowances_for(pair, tolerance, *wanted)
-    notes = [*pair_notes(pair, gear, mate), *run.notes]
+    notes, doubts = [*pair_notes(pair, gear, mate), *run.notes], [*pair_doubts(gear, mate), *run.doubts]
+    notes += [capitalised(doubt) + "." for doubt in run.doubts]
     if wanted and not allowances:
         notes.append(
             msg("No allowances hold the wanted backlash. Widen it, or narrow the centre distance's tolerance.")
@@ -55,10 +56,9 @@ def evaluate_pair(gear: RealPart, mate: RealPart) -> MeshResult:
         backlash=backlash,
         allowances=allowances,
         running=run.running,
-        characteristics=(*geometry, *held_back(judged(rows, limits, instrument), pair_doubts(gear, mate))),
+        characteristics=(*geometry, *held_back(judged(rows, limits, instrument), doubts)),
         notes=tuple(notes),
-        unchecked=pair_unchecked(gear, mate),
-        curves=run.curves,
+        unchecked=(*pair_unchecked(gear, mate), *run.unchecked),
         deviations=run.deviations,
         sources=tuple(source for own in (gear, mate) if own.inspection for source in own.inspection.sources),
     )

@@ -11,12 +11,16 @@ from flankmap.core.pairs.geometry import GearPair
 from flankmap.core.results.mesh import Origin
 
 
+def of_member(thing: str, of_mate: bool) -> str:
+    return msg("{thing} (mate)", thing=thing) if of_mate else msg("{thing} (gear)", thing=thing)
+
+
 def _of_each(gear: RealPart, mate: RealPart, things: Callable[[RealPart], Iterable[str]]) -> list[str]:
     """What holds for only one of the two says for which."""
     own, other = list(things(gear)), list(things(mate))
     return [
-        *(thing if thing in other else msg("{thing} (gear)", thing=thing) for thing in own),
-        *(msg("{thing} (mate)", thing=thing) for thing in other if thing not in own),
+        *(thing if thing in other else of_member(thing, False) for thing in own),
+        *(of_member(thing, True) for thing in other if thing not in own),
     ]
 
 

@@ -18,6 +18,7 @@ from flankmap.core.reports.lettering import add_if_free
 from flankmap.core.reports.mating import assembly_figures, roll_figures
 from flankmap.core.reports.picture import BLUE, PAGE_WIDTH, VERDICT_COLOURS, Picture, Text, side_by_side
 from flankmap.core.reports.plot import SERIES, Plot
+from flankmap.core.reports.running_charts import running_figures
 from flankmap.core.reports.section_charts import sections
 from flankmap.core.reports.trace_charts import trace_chart
 from flankmap.core.results.assembly import AssemblyResult
@@ -39,7 +40,7 @@ def charts(inspection: Inspection, scale: ColourScale | None = None) -> list[Fig
     if isinstance(inspection, RollTest):
         return roll_figures(inspection)
     if isinstance(inspection, MeshResult):
-        return []
+        return running_figures(inspection)
     if isinstance(inspection, Comparison):
         return comparison_figures(inspection, scale)
     found = inspection.deviations

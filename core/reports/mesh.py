@@ -5,6 +5,7 @@ from collections.abc import Callable
 from flankmap.core.characteristics.formatting import format_value, labelled
 from flankmap.core.languages.message import joined, msg
 from flankmap.core.reports.document import Block, Cell, Heading, Paragraph, Table, pairs
+from flankmap.core.reports.running import running_blocks, running_lines
 from flankmap.core.results.mesh import Allowances, Backlash, Member, MeshResult, Origin
 
 _ORIGINS = {Origin.NOMINAL: msg("nominal"), Origin.MEASURED: msg("measured"), Origin.PREDICTED: msg("predicted")}
@@ -85,7 +86,7 @@ def mesh_lines(result: MeshResult) -> list[str]:
     lines = [msg("Mate: {title}", title=result.mate.part.title), *_layout_lines(result), control]
     lines += [_backlash_line(result.backlash)] if result.backlash else []
     lines += [_allowance_line(result.allowances)] if result.allowances else []
-    return lines
+    return lines + running_lines(result)
 
 
 def _backlash_table(backlash: Backlash) -> Table:
@@ -121,4 +122,5 @@ def mesh_blocks(result: MeshResult) -> list[Block]:
     ]
     if result.backlash:
         blocks += [Heading(msg("Backlash")), _backlash_table(result.backlash)]
-    return [*blocks, Paragraph(_allowance_line(result.allowances))] if result.allowances else blocks
+    blocks += [Paragraph(_allowance_line(result.allowances))] if result.allowances else []
+    return blocks + running_blocks(result)

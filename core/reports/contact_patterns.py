@@ -1,0 +1,62 @@
+"""Contact patterns as tiles: a flank seen from the front, with its tip up and z to the right."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from flankmap.core.characteristics.formatting import format_place, format_quantity, with_unit
+from flankmap.core.languages.message import joined, msg
+from flankmap.core.reports.lettering import fitting_size
+from flankmap.core.reports.picture import MUTED, PAGE_WIDTH, Image, Picture, Reading, Readout, side_by_side
+from flankmap.core.results.characteristic import FLANK_NAMES
+from flankmap.core.results.running import Marking, Pattern
+
+COLUMNS = 6
+_MARGIN, _TOP, _HEIGHT = 4.0, 12.0, 44.0
+_BARE = (235, 235, 235)
+_COLOURS = {
+    Marking.PASTE: ((163, 211, 238), (63, 134, 201), (28, 63, 149)),
+    Marking.LOAD: ((251, 240, 200), (240, 140, 70), (140, 12, 32)),
+}
+"""From the faintest touch to the peak."""
+_UNITS = {Marking.LOAD: "N/mm", Marking.PRESSURE: "MPa"}
+
+
+def tile(pattern: Pattern, tooth: int, title: str, peak: float, width: float = PAGE_WIDTH / COLUMNS) -> Picture:
+    """Of the tooth with this index. `peak` gets the deepest colour."""
+    picture, shares = Picture(width, _TOP + _HEIGHT + _MARGIN), pattern.values[tooth, ::-1] / (peak or 1)
+    colours = np.array(_COLOURS.get(pattern.quantity, _COLOURS[Marking.LOAD]))
+    pixels = np.stack([np.interp(shares, (0, 0.5, 1), channel) for channel in colours.T], axis=-1)
+    pixels[shares == 0] = _BARE
+    box = _MARGIN, _TOP, width - 2 * _MARGIN, _HEIGHT
+    picture.marks.append(Image(*box, np.rint(pixels).astype(np.uint8)))
+    picture.box(*box, None, MUTED)
+    picture.text(_MARGIN, _TOP - 3, title, fitting_size(title, 6.5, box[2]))
+    picture.readouts.append(Readout(*box, partial(_read, pattern, tooth, title, box[2])))
+    return picture
+
+
+def _read(pattern: Pattern, tooth: int, title: str, width: float, x: float, y: float) -> Reading:
+    shares = np.clip([1 - (y - _TOP) / _HEIGHT, (x - _MARGIN) / width], 0, 1 - 1e-9)
+    row, column = (shares * pattern.shape).astype(int)
+    value, unit = float(pattern.values[tooth, row, column]), _UNITS.get(pattern.quantity)
+    shown = format_quantity(value, unit) if unit else format_quantity(100 * value, "%")
+    return Reading(x, y, joined(" · ", [shown, title, "z = " + with_unit(format_place(pattern.heights[column]), "mm")]))
+
+
+def _teeth_shown(pattern: Pattern) -> list[int]:
+    """Evenly round the gear, starting from the one with the smallest mark or the greatest load."""
+    values = pattern.values.reshape(len(pattern.values), -1)
+    worst = (values > 0).sum(axis=1).argmin() if pattern.quantity is Marking.PASTE else values.max(axis=1).argmax()
+    return sorted({int(worst + math.floor(len(values) * n / COLUMNS)) % len(values) for n in range(COLUMNS)})
+
+
+def tiles(patterns: Sequence[Pattern], peak: float) -> Picture:
+    found = []
+    for pattern in patterns:
+        for tooth in _teeth_shown(pattern):
+            name = (msg("Mate") if pattern.of_mate else msg("Gear")) + (f" {tooth + 1}" * (len(pattern.levels) > 1))
+            found.append(tile(pattern, tooth, joined(", ", [name, FLANK_NAMES[pattern.flank]]), peak))
+    return side_by_side(found, COLUMNS)
