@@ -1,12 +1,13 @@
 """What the hob leaves for the grinding wheel, and how much of the flank is whole in the end."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from flankmap.core.base.arrays import UM, Array
-from flankmap.core.hobbing.hob_tooth import HobTooth, above_fillet
+from flankmap.core.hobbing.hob_tooth import HobTooth, above_part
+from flankmap.core.hobbing.spots import Spots
 from flankmap.core.inspection.ranges import ranges
 from flankmap.core.job.job import Job
 from flankmap.core.parts.geometry import Region
@@ -18,19 +19,23 @@ _DRAWN = 6
 """Every so many of the outline's points are kept for a chart."""
 
 
-def form_excess(job: Job, region: Array, radius: Array, cosine: Array) -> Array | float:
-    """mm that the shape of the hob's teeth leaves at places of the part, beyond the stock that it aims at.
-
-    `cosine` is that of the angle between each place's normal and the transverse plane.
-    """
+def form_excess(job: Job, spots: Spots) -> Array | float:
+    """mm that the shape of the hob's teeth leaves, beyond the stock that it aims at."""
     tooth = HobTooth.of(job)
     if tooth is None:
         return 0.0
-    # Grinding takes the stock, and with it as much of the undercut and the chamfer.
-    relief = np.interp(radius, *tooth.relief)
-    flank = -np.maximum(relief - tooth.stock, 0) if job.cutting.ground and tooth.stock else -relief
-    fillet = np.interp(radius, *above_fillet(tooth)) * cosine
-    return np.select([np.isin(region, (Region.LEFT, Region.RIGHT)), region == Region.FILLET], [flank, fillet])
+    above = np.interp(np.abs(spots.point), *above_part(tooth)) * spots.cosine
+    # Grinding takes off what stands above the flank.
+    flank = np.minimum(above, 0) if job.cutting.ground and tooth.stock else above - tooth.stock
+    return np.select(
+        [np.isin(spots.region, (Region.LEFT, Region.RIGHT)), spots.region == Region.FILLET], [flank, above]
+    )
+
+
+@lru_cache(maxsize=256)
+def _relief(tooth: HobTooth) -> tuple[Array, Array]:
+    """The parts of a lot share a few depths, to the µm."""
+    return tooth.relief
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +62,7 @@ class Finishing:
     def _reliefs(self) -> list[tuple[Array, Array]]:
         """With the hob deepest, when it chamfers most, and farthest out, when its undercut reaches highest."""
         assert self.tooth is not None
-        return [replace(self.tooth, lift=lift).relief for lift in self.lifts]
+        return [_relief(replace(self.tooth, lift=round(lift, 3))) for lift in self.lifts]
 
     @cached_property
     def active_diameters(self) -> tuple[float, float]:

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
 from flankmap.core.base.errors import JobError
+from flankmap.core.hobbing.kinematics import Kinematics
 from flankmap.core.hobbing.rack import Rack
 from flankmap.core.hobbing.workpiece import Workpiece
 from flankmap.core.job.hobbing import Cutting, Force, Hob
@@ -27,6 +28,14 @@ _TABLE_SWING = 0.25
 @lru_cache(maxsize=64)
 def _area(geometry: Geometry, radius: float, stock: float) -> float:
     return Rack(geometry, radius).space_area(stock)
+
+
+@lru_cache(maxsize=64)
+def _first_touch(depth: float, hob: float, work: float, swivel: float) -> float:
+    """Off the middle, the blank's rim has fallen away by a part of the depth, but the swivelled hob stands farther ahead."""
+    lost = depth * np.linspace(0, 1, 400) ** 2
+    ahead = np.sqrt((depth - lost) * (hob - depth + lost)) + abs(math.sin(swivel)) * np.sqrt(lost * (work - lost))
+    return float(ahead.max()) / abs(math.cos(swivel))
 
 
 @dataclass(frozen=True)
@@ -98,22 +107,20 @@ class Regime:
         speed, feed = own(cutting.roughing_speed, cutting.speed), own(cutting.roughing_feed, cutting.feed)
         return self.hob.diameter or 0, self.hob.gashes or 0, speed, feed
 
-    @property
-    def helix_angle(self) -> float:
-        return math.atan(self.rack.geometry.twist * self.rack.radius)
+    @cached_property
+    def _motion(self) -> Kinematics:
+        return Kinematics.of(self.rack, self.hob, self.cutting)
 
     @property
     def swivel(self) -> float:
-        """Of the hob's axis, out of the work's transverse plane."""
-        if self.hob.lead_angle is not None:
-            return self.helix_angle - math.radians(self.hob.lead_angle)
-        lead = self.hob.starts * self.rack.module / ((self.hob.diameter or math.inf) - 2 * self.rack.geometry.depth)
-        return self.helix_angle - self.hob.sense * math.asin(min(lead, 0.5))
+        """Of the hob's axis, out of the work's transverse plane. A lead angle that the job gives goes first."""
+        given = self.hob.lead_angle
+        return self._motion.swivel if given is None else self._motion.helix_angle - math.radians(given)
 
     def chip(self, cut: Pass) -> float:
         """The greatest chip thickness in mm, by Hoffmeister's formula."""
         diameter, gashes, _, feed = self.numbers(cut)
-        geometry, module, helix = self.rack.geometry, self.rack.module, abs(self.helix_angle)
+        geometry, module, helix = self.rack.geometry, self.rack.module, abs(self._motion.helix_angle)
         size = (
             4.9
             * module
@@ -127,36 +134,21 @@ class Regime:
         """How far ahead of its centre the hob is in the stock."""
         return math.sqrt(cut.depth * ((self.hob.diameter or cut.depth) - cut.depth))
 
-    @property
-    def overrun(self) -> float:
-        """How far beyond each end of helical teeth the hob's centre is when it finishes their last point."""
-        teeth = self.rack.geometry.involute
-        if teeth is None:
-            return 0.0
-        pitch = teeth.roll(teeth.reference_radius)
-        farthest = max(pitch - teeth.root.form_roll, teeth.roll(teeth.tip_radius) - pitch)
-        return farthest * abs(math.tan(teeth.base_helix_angle))
-
     def approach(self, depth: float) -> float:
-        """From the hob's centre to the blank's face at the first touch. A swivelled hob touches off its middle."""
-        hob, work = (self.hob.diameter or depth) - depth, 2 * self.rack.geometry.tip_radius - depth
-        touches = math.sqrt(depth * (hob + work * math.sin(self.swivel) ** 2)) / abs(math.cos(self.swivel))
-        return max(touches, self.overrun)
+        """From the hob's centre to the blank's face at the first touch."""
+        touches = _first_touch(depth, self.hob.diameter or depth, 2 * self.rack.geometry.tip_radius, self.swivel)
+        return max(touches, self.rack.overtravel)
 
     def minutes(self, cut: Pass) -> float:
         diameter, _, speed, feed = self.numbers(cut)
         turns = self.hob.starts * 1000 * speed / (math.pi * diameter) / self.rack.geometry.teeth
-        return (self.approach(cut.depth) + self.rack.geometry.length + self.overrun) / (feed * turns)
+        return (self.approach(cut.depth) + self.rack.geometry.length + self.rack.overtravel) / (feed * turns)
 
     def life_in(self, cut: Pass) -> float:
         """Minutes at the regime of this pass, by Taylor's law."""
         hob, (_, _, speed, feed) = self.hob, self.numbers(cut)
         life_speed = hob.life_speed or HOB_MATERIALS[hob.material].life_speed
         return float(hob.life * (life_speed / speed) ** hob.life_speed_exponent / feed**hob.life_feed_exponent)
-
-    @property
-    def life(self) -> float:
-        return self.life_over(passes(self.rack, self.cutting))
 
     def wear(self, cut: Pass) -> float:
         """The share of the hob's life that a pass uses."""

@@ -133,10 +133,14 @@ class HobTooth:
 
 
 @lru_cache(maxsize=8)
-def above_fillet(tooth: HobTooth) -> tuple[Array, Array]:
-    """Radii of the part's own fillet, and how far the outline stands above it there, along its transverse normal."""
-    point, tangent = tooth.teeth.root.fillet().derivatives(np.linspace(1 - 1e-6, 1e-6, 200))[:2]
-    seen = (tooth.outline - point[:, None]) / (-1j * tangent / np.abs(tangent))[:, None]
+def above_part(tooth: HobTooth) -> tuple[Array, Array]:
+    """Radii of the part's fillet and plain involute, and how far the outline stands above them along their normals."""
+    teeth, share = tooth.teeth, np.linspace(1 - 1e-6, 1e-6, _PER_PIECE // 2)
+    curves = teeth.root.fillet(), replace(teeth.flank, end_roll=teeth.root.form_roll)
+    point, tangent = (np.concatenate([curve.derivatives(share)[order] for curve in curves]) for order in (0, 1))
+    # A normal near the tip passes over the blank before it meets the stock.
+    longer = replace(tooth, teeth=replace(teeth, tip_radius=teeth.tip_radius + 2 * tooth.stock + teeth.module / 100))
+    seen = (longer.outline - point[:, None]) / (-1j * tangent / np.abs(tangent))[:, None]
     before, after = seen[:, :-1], seen[:, 1:]
     crosses = (before.imag > 0) != (after.imag > 0)
     share = before.imag / np.where(crosses, before.imag - after.imag, 1)

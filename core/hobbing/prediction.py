@@ -9,17 +9,19 @@ from flankmap.core.alignment.align import Alignment
 from flankmap.core.base.arrays import UM, Array
 from flankmap.core.base.progress import checkpoint
 from flankmap.core.fitting.pose import Pose
+from flankmap.core.hobbing.bodies import arbor_diameter
 from flankmap.core.hobbing.envelope import excess
+from flankmap.core.hobbing.finishing import form_excess
 from flankmap.core.hobbing.process import Process
 from flankmap.core.hobbing.sampling import Layout, layout
 from flankmap.core.hobbing.settings import settings_of
+from flankmap.core.hobbing.setup import Setup
 from flankmap.core.inspection.acceptance import acceptance_of
 from flankmap.core.inspection.conclusion import conclude
 from flankmap.core.inspection.evaluate import evaluate_points
 from flankmap.core.inspection.findings import Findings
 from flankmap.core.inspection.ranges import ranges
 from flankmap.core.languages.message import msg
-from flankmap.core.parts.geometry import Region
 from flankmap.core.results.causes import Cause
 from flankmap.core.results.deviations import Deviations
 from flankmap.core.results.inspection import Inspection, target_of
@@ -43,26 +45,25 @@ def places(process: Process, coarse: bool = False) -> Layout:
 
 def surface(process: Process, coarse: bool = False) -> Deviations:
     where = places(process, coarse)
-    deviation = excess(process, where.spots) + where.standing / UM
-    flank = np.isin(where.region, (Region.LEFT, Region.RIGHT))
-    # Tooth 1 is wherever the teeth are, so a turn of them all is no error.
-    lever = where.feet[:, 0] * where.normals[:, 1] - where.feet[:, 1] * where.normals[:, 0]
-    deviation -= (
-        lever
-        * np.linalg.lstsq(np.column_stack([lever[flank], np.ones(flank.sum())]), deviation[flank], rcond=None)[0][0]
-    )
+    standing = where.standing + form_excess(process.job, where.spots)
+    deviation = where.without_turn(excess(process, where.spots) + standing / UM)
     return Deviations(
-        where.feet + where.normals * (deviation * UM)[:, None], deviation, where.region, where.tooth, flank
+        where.feet + where.normals * (deviation * UM)[:, None], deviation, where.region, where.tooth, where.on_flank
     )
 
 
 def evaluated(process: Process, coarse: bool = False) -> Inspection:
     """The characteristics alone. `coarse` takes fewer points, for the many trials of a search."""
+    return _evaluated(Setup(process), coarse)
+
+
+def _evaluated(setup: Setup, coarse: bool = False) -> Inspection:
     checkpoint(msg("Predicting the surface"))
-    job, findings = process.job, Findings()
+    process, job, findings = setup.process, setup.process.job, Findings()
     found, alignment = surface(process, coarse), Alignment(Pose.identity(), "none")
     acceptance = acceptance_of(job)
     evaluate_points(findings, job, acceptance, target_of(job, 0), found, alignment, measured=False)
+    setup.add_to(findings)
     conclude(findings, job, acceptance)
     return Inspection(
         job=job,
@@ -78,7 +79,7 @@ def evaluated(process: Process, coarse: bool = False) -> Inspection:
 
 
 def predict(process: Process) -> Prediction:
-    result = evaluated(process)
+    result = _evaluated(setup := Setup(process))
     return Prediction(
         job=result.job,
         characteristics=result.characteristics,
@@ -90,7 +91,7 @@ def predict(process: Process) -> Prediction:
         deviations=result.deviations,
         alignment=result.alignment,
         deflection=_deflection(process),
-        process=_figures(process),
+        process=setup.described(_figures(process)),
         correction=_correction(process),
     )
 
@@ -125,7 +126,7 @@ def _figures(process: Process) -> ProcessFigures:
         figures,
         minutes=sum(map(regime.minutes, process.cuts)),
         chip=max(map(regime.chip, process.cuts)),
-        hob_life=regime.life,
+        hob_life=regime.life_over(process.cuts),
     )
 
 
@@ -150,7 +151,7 @@ def _notes(process: Process, result: Inspection) -> list[str]:
                 diameter=2 * rack.form_radius,
             )
         )
-    if process.work.on_mandrel:
+    if arbor_diameter(job, process.work) is not None:
         notes.append(
             msg("The shaft is thinner than the roots, so it is taken as a mandrel that the gear does not stiffen.")
         )

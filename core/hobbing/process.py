@@ -87,7 +87,7 @@ class Process:
             lines = influence(work, cut.ahead, cut.behind)
             wear = np.full(len(lines.z), used)
             if regime.complete:
-                spent = regime.minutes(cut) / regime.life
+                spent = regime.wear(cut)
                 wear += spent * (lines.z + regime.reach(cut)) / (lines.z[-1] + regime.reach(cut))
                 used += spent
             if job.force.measured:
@@ -219,7 +219,7 @@ def _elastic(job: Job, rack: Rack, lines: Influence, forces: Array) -> dict[Caus
         Cause.SUPPORTS: lines.force * push + lines.moment * lever - own,
         Cause.ARBOR: arbor_compliance(job.machine) * radial + 0j,
         Cause.WIND_UP: -1j * rack.radius * lines.twist * torque,
-        Cause.TRAIN: -1j * rack.radius * job.machine.train_compliance * 1e-9 * torque,
+        Cause.TRAIN: -1j * rack.radius * job.machine.in_effect.train_compliance * 1e-9 * torque,
     }
 
 
@@ -241,8 +241,9 @@ def _settings(job: Job, rack: Rack, lines: Influence) -> dict[Cause, Array]:
 
 
 def _aim(job: Job) -> Aim:
+    stock = 0.0 if job.cutting.ground else job.cutting.grinding_stock * UM
     if job.cutting.aim == "nominal":
-        return Aim()
+        return Aim(stock)
     limits, teeth = limits_of(job).by_id, job.part.geometry.involute
 
     def half_of_middle(id: str) -> float:
@@ -250,4 +251,4 @@ def _aim(job: Job) -> Aim:
         return 0.0 if limit is None else ((limit.lower or 0) + (limit.upper or 0)) / 4 * UM
 
     flank = half_of_middle("width") if teeth is None else half_of_middle("thickness") * math.cos(teeth.pressure_angle)
-    return Aim(flank, half_of_middle("minor_diameter"), half_of_middle("major_diameter"))
+    return Aim(flank + stock, half_of_middle("minor_diameter"), half_of_middle("major_diameter"))

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from flankmap.core.base.errors import JobError
 from flankmap.core.hobbing.bodies import arbor_diameter, groove_width, shaft_bodies, support_bodies, thin_bodies
 from flankmap.core.hobbing.forces import Regime
 from flankmap.core.hobbing.sweep import Separations, outline, separations
@@ -45,7 +46,11 @@ class HobPath:
             if body.kind is BodyKind.BLANK and abs(body.z[1] - face) < SLIVER:
                 face = body.z[0]
         approach = self.regime.cutting.approach or ("radial" if -face > groove_width(self.work) else "axial")
-        return -self.regime.overrun if approach == "radial" else face - self.regime.approach(self.work.geometry.depth)
+        return (
+            -self.regime.rack.overtravel
+            if approach == "radial"
+            else face - self.regime.approach(self.work.geometry.depth)
+        )
 
     @cached_property
     def hob(self) -> Sweep:
@@ -54,7 +59,7 @@ class HobPath:
         diameter = hob.diameter or self._smallest
         half = (hob.width or diameter) / 2
         span = (-2 * half, 2 * half) if hob.shift_step else (-half - hob.shift, half - hob.shift)
-        path = self._start, geometry.length + self.regime.overrun
+        path = self._start, geometry.length + self.regime.rack.overtravel
         return Sweep(diameter / 2, span, self.regime.swivel, geometry.root_radius + diameter / 2, path)
 
     @cached_property
@@ -95,7 +100,11 @@ class HobPath:
     def _clearing_diameter(self, wanted: float) -> float | None:
         def clears(steps: int) -> bool:
             hob = replace(self.regime.hob, diameter=steps * _HOB_STEP)
-            return replace(self, regime=replace(self.regime, hob=hob))._clears(wanted)
+            try:
+                return replace(self, regime=replace(self.regime, hob=hob))._clears(wanted)
+            except JobError:
+                # So small a hob has no room for its starts.
+                return False
 
         large, least = math.ceil(2 * self.hob.radius / _HOB_STEP), math.ceil(self._smallest / _HOB_STEP)
         for small in reversed(range(least, large, max((large - least) // _TRIALS, 1))):

@@ -27,6 +27,19 @@ class Layout:
     """mm that even an ideal hob leaves: the transition curve in a sharp root."""
     spots: Spots
 
+    @property
+    def on_flank(self) -> Array:
+        return np.isin(self.region, (Region.LEFT, Region.RIGHT))
+
+    def without_turn(self, deviation: Array) -> Array:
+        """Tooth 1 is wherever the teeth are, so a turn of them all is no error."""
+        flank, lever = self.on_flank, self.feet[:, 0] * self.normals[:, 1] - self.feet[:, 1] * self.normals[:, 0]
+        turn = np.linalg.lstsq(np.column_stack([lever[flank], np.ones(flank.sum())]), deviation[flank], rcond=None)[0][
+            0
+        ]
+        turned: Array = deviation - turn * lever
+        return turned
+
 
 def _heights(length: float, count: int, feed: float | None) -> Array:
     """About `count` even heights. Their step is out of tune with the feed, so that they meet every phase of its marks."""
@@ -84,6 +97,24 @@ def layout(
             for column in zip(*((s, z, np.full(len(z), kind)) for s, z, kind in parts), strict=True)
         ),
     )
+
+
+@lru_cache(maxsize=2)
+def whole_flanks(geometry: Geometry, radius: float, feed: float | None) -> Layout:
+    """An even grid out to the corners of the flanks, where the extremes lie, and a line along the lowest of each space."""
+    rack, teeth, length = Rack(geometry, radius), geometry.involute, geometry.length
+    one_mark = np.linspace(1e-4 * length, min(feed or 0, length / 2), 6 if feed else 1)
+    heights = np.concatenate([one_mark, _heights(length, 30, feed), length - one_mark])
+    radii = rack.form_radius + (geometry.flank_radii[1] - rack.form_radius) * np.linspace(1e-3, 1 - 1e-3, 7)
+    radii, z = (values.ravel() for values in np.meshgrid(radii, heights))
+    if teeth is None:
+        half = geometry.values["width"] / 2
+        flanks = np.sqrt(radii**2 - half**2) + 1j * half
+    else:
+        flanks = geometry.involute_point(np.sqrt(radii**2 - teeth.base_radius**2), z)
+    lowest = np.full(len(heights), geometry.outline[-1].curve.point(0.999))
+    regions = np.repeat([FLANK, geometry.outline[-1].region], [len(z), len(heights)])
+    return _all_round(rack, np.append(flanks, lowest), np.append(z, heights), regions)
 
 
 def _involute_places(

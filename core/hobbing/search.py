@@ -100,7 +100,7 @@ def _map(job: Job, speeds: Array, feeds: Array) -> _Map:
                 replace(job.cutting, speed=float(speeds[row]), feed=float(feeds[column]), passes=count),
             )
             minutes = found.minutes[count - 1, row, column] = sum(map(regime.minutes, cuts))
-            lasts = regime.life >= max(options.min_life, minutes / max(1 - job.hob.wear, 1e-9))
+            lasts = regime.life_over(cuts) >= max(options.min_life, minutes / max(1 - job.hob.wear, 1e-9))
             found.allowed[count - 1, row, column] = lasts and max(map(regime.chip, cuts)) <= options.max_chip
 
     base = evaluated(_trial(job, speeds[0], feeds[0], 1, 0), True)

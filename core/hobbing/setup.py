@@ -1,27 +1,25 @@
 """The set-up's own rows and figures: the hob's room, what it leaves for grinding, and each pass."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-
-import numpy as np
 
 from flankmap.core.base.arrays import UM
 from flankmap.core.characteristics.declarations import MEANINGS
 from flankmap.core.characteristics.meaning import Bound, Group, On, Scope
 from flankmap.core.hobbing.bodies import thin_bodies
+from flankmap.core.hobbing.envelope import excess
 from flankmap.core.hobbing.finishing import Finishing
 from flankmap.core.hobbing.forces import Pass
 from flankmap.core.hobbing.hob_tooth import HobTooth
 from flankmap.core.hobbing.process import Aim, Process
 from flankmap.core.hobbing.room import HobPath
+from flankmap.core.hobbing.sampling import whole_flanks
 from flankmap.core.inspection.findings import Findings
 from flankmap.core.inspection.limits import DRAWING, OWN_RULE, Limit, Limits, typed_limits
 from flankmap.core.inspection.verdicts import verdict
 from flankmap.core.languages.message import msg
-from flankmap.core.parts.geometry import Region
+from flankmap.core.results.causes import Cause
 from flankmap.core.results.characteristic import row
-from flankmap.core.results.deviations import Deviations
 from flankmap.core.results.prediction import ProcessFigures
 from flankmap.core.results.setup import PassFigures, PassForces
 from flankmap.core.results.verdict import Verdict
@@ -47,11 +45,19 @@ _SET_BY_GRINDING = {
 }
 
 
+def _misses(value: float, limit: Limit) -> bool:
+    return verdict(value, limit, 0) is Verdict.FAIL
+
+
+def errors_alone(process: Process) -> Process:
+    """The process whose `excess` is the error of the unground part, counted from the sizes that it aims at."""
+    job = process.job
+    return replace(process, job=replace(job, cutting=replace(job.cutting, grinding_factor=1)), aim=Aim())
+
+
 @dataclass(frozen=True, eq=False)
 class Setup:
     process: Process
-    surface: Callable[[Process], Deviations]
-    """Of a process, out to the corners of the flanks."""
 
     @cached_property
     def _path(self) -> HobPath:
@@ -69,13 +75,10 @@ class Setup:
         process, job = self.process, self.process.job
         if HobTooth.of(job) is None and not job.cutting.grinding_stock:
             return None
-        # The errors alone: of a plain hob, unground, and counted from the sizes that it aims at.
-        hob = replace(job.hob, tip_radius=None, protuberance=0, semi_topping_height=None)
-        plain = replace(job, hob=hob, cutting=replace(job.cutting, grinding_stock=0, grinding_factor=1))
-        found = self.surface(replace(process, job=plain, aim=Aim()))
-        roots = found.on(Region.ROOT) if found.on(Region.ROOT).any() else found.on(Region.FILLET)
-        flanks, lifts = (found.deviation[rows] * UM for rows in (found.on(Region.LEFT, Region.RIGHT), roots))
-        lifts = np.append(lifts, [] if len(lifts) else 0) + process.aim.root
+        feed = job.cutting.feed if Cause.MARKS in process.active else None
+        where = whole_flanks(process.rack.geometry, process.rack.radius, feed)
+        errors = where.without_turn(excess(errors_alone(process), where.spots)) * UM
+        flanks, lifts = errors[where.on_flank], errors[~where.on_flank] + process.aim.root
         return Finishing(job, (float(flanks.min()), float(flanks.max())), (float(lifts.min()), float(lifts.max())))
 
     def _values(self) -> dict[str, float]:
@@ -97,9 +100,8 @@ class Setup:
             entry = row(id, value, msg("the job's set-up gives no such value"))
             if (limit := self._limit(id, value)) is not None:
                 findings.guards[id] = limit
-                if value is not None and id in _FAULTS and verdict(value, limit, 0) is Verdict.FAIL:
-                    broken = verdict(value, _FAULTS[id][0], 0) is Verdict.FAIL
-                    entry = replace(entry, reason=_FAULTS[id][1] if broken else None)
+                if value is not None and id in _FAULTS and _misses(value, limit) and _misses(value, _FAULTS[id][0]):
+                    entry = replace(entry, reason=_FAULTS[id][1])
             findings.rows.append(entry)
         self._path.remark(findings)
         self._remark_on_grinding(findings)
