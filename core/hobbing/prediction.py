@@ -44,12 +44,20 @@ def places(process: Process, coarse: bool = False) -> Layout:
 
 
 def surface(process: Process, coarse: bool = False) -> Deviations:
-    where = places(process, coarse)
-    standing = where.standing + form_excess(process.job, where.spots)
-    deviation = where.without_turn(excess(process, where.spots) + standing / UM)
-    return Deviations(
-        where.feet + where.normals * (deviation * UM)[:, None], deviation, where.region, where.tooth, where.on_flank
-    )
+    return _surfaces(process, coarse)[0]
+
+
+def _surfaces(process: Process, coarse: bool) -> tuple[Deviations, Deviations]:
+    """The part, and what of it is judged. Undercut and chamfer reach into the stock on purpose, and are no error there."""
+    where, cutting = places(process, coarse), process.job.cutting
+
+    def moved(deviation: Array) -> Deviations:
+        points = where.feet + where.normals * (deviation * UM)[:, None]
+        return Deviations(points, deviation, where.region, where.tooth, where.on_flank)
+
+    plain = where.without_turn(excess(process, where.spots) + where.standing / UM)
+    part = moved(plain + form_excess(process.job, where.spots) / UM)
+    return part, moved(plain) if cutting.grinding_stock and not cutting.ground else part
 
 
 def evaluated(process: Process, coarse: bool = False) -> Inspection:
@@ -60,9 +68,9 @@ def evaluated(process: Process, coarse: bool = False) -> Inspection:
 def _evaluated(setup: Setup, coarse: bool = False) -> Inspection:
     checkpoint(msg("Predicting the surface"))
     process, job, findings = setup.process, setup.process.job, Findings()
-    found, alignment = surface(process, coarse), Alignment(Pose.identity(), "none")
+    (found, judged), alignment = _surfaces(process, coarse), Alignment(Pose.identity(), "none")
     acceptance = acceptance_of(job)
-    evaluate_points(findings, job, acceptance, target_of(job, 0), found, alignment, measured=False)
+    evaluate_points(findings, job, acceptance, target_of(job, 0), judged, alignment, measured=False)
     setup.add_to(findings)
     conclude(findings, job, acceptance)
     return Inspection(
