@@ -85,6 +85,7 @@ def test_the_form_diameters_are_where_that_outline_crosses_the_finished_flank(ho
 def predicted(limits=None, blank=None, hob=None, part=None, **cutting):
     own = tables(part or gear(), hob, **cutting).to_mapping()
     more = {"tolerances": {"limits": limits or {"Fp": 50}}, "blank": blank or {}}
+    more["evaluation"] = {"profile_control_diameter": 78}
     return flankmap.predict(flankmap.Job.from_mapping(own | more))
 
 
@@ -93,9 +94,7 @@ def failed(result):
 
 
 def test_the_stock_covers_runout_heat_treatment_and_distortion():
-    result = predicted(
-        {"Fr": 99}, {"radial_runout": 20}, heat_treatment_factor=1.5, heat_distortion=15, hob={"protuberance": 155}
-    )
+    result = predicted({"Fr": 99}, {"radial_runout": 20}, heat_treatment_factor=1.5, heat_distortion=15)
     # An eccentricity moves the flank that faces it by all of itself.
     assert [result.find(id).value for id in ("stock_min", "stock_max")] == pytest.approx([90, 150], abs=0.3)
     assert result.verdict == "pass"

@@ -46,9 +46,7 @@ def _collision_lines(collision: Collision, teeth_start: float) -> list[str]:
         ),
     ]
     if collision.radial_clears:
-        lines.append(
-            msg("It would also clear if it were fed in radially: set {key}.", key='[cutting] approach = "radial"')
-        )
+        lines.append(msg("It would clear if it were fed in radially: set {key}.", key='[cutting] approach = "radial"'))
     if collision.may_run_out:
         lines.append(msg("If the hob may cut into that segment, say so with {key}.", key="[shaft] run_out_diameter"))
     return lines
@@ -144,7 +142,7 @@ def force_lines(result: Prediction) -> list[str]:
         hardest = max(forces, key=lambda own: own.cutting)
         lines.append(
             msg(
-                "Cutting force {mean:.0f} N on average, and about {peak:.0f} N at each gash.",
+                "Mean cutting force up to {mean:.0f} N, with peaks of about {peak:.0f} N at each gash.",
                 mean=hardest.cutting,
                 peak=hardest.cutting * hardest.peak_factor,
             )
@@ -152,8 +150,8 @@ def force_lines(result: Prediction) -> list[str]:
         if forces[-1].table_swing > abs(forces[-1].tangential):
             lines.append(
                 msg(
-                    "The force on the table swings by about ±{swing:.0f} N, through zero, so any play in its drive marks "
-                    "the flanks.",
+                    "In the last pass, the force on the table swings by about ±{swing:.0f} N, through zero. Any play in "
+                    "its drive will mark the flanks.",
                     swing=forces[-1].table_swing,
                 )
             )
