@@ -14,7 +14,7 @@ import flankmap
 from flankmap import Blank, Cutting, Force, Hob, JobError, Machine, Region
 from flankmap.core.hobbing.envelope import excess, first_order
 from flankmap.core.hobbing.hob_class import with_class
-from flankmap.core.hobbing.prediction import evaluated
+from flankmap.core.hobbing.prediction import evaluated, surface
 from flankmap.core.hobbing.process import Process
 from flankmap.core.hobbing.spots import Spots
 from flankmap.core.results.causes import Cause
@@ -201,3 +201,12 @@ def test_the_classes_match_their_source():
 def test_hobs_that_cannot_be_are_refused(gear, hob, message):
     with pytest.raises(JobError, match=message):
         flankmap.predict(job_of(gear, hob=Hob(**hob)))
+
+
+def test_a_coarse_hob_leaves_only_its_flats_on_straight_flanks():
+    """Its gashes lie 10° of the work apart, so most of them are far out of reach of a spot."""
+    shaft = flankmap.StraightSpline(designation="6x21x25x5", length=20)
+    hob, machine = Hob(starts=2, gashes=12), Machine(hob_wobble=2)
+    found = surface(Process.of(flankmap.Job(shaft, force=Force(radial=0), hob=hob, machine=machine)), coarse=True)
+    flanks = found.deviation[found.on(Region.LEFT, Region.RIGHT)]
+    assert -4 < flanks.min() < flanks.max() < 25

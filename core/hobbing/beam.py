@@ -81,10 +81,14 @@ class Beam:
 
         The sections have no preferred direction, so both planes of bending share these.
         """
+        return self.response(load, at)[:, 0]
+
+    def response(self, load: float, at: Sequence[float] | Array) -> Array:
+        """The same as (len(at), 2, 2 + supports), with the sections' slopes after the deflections."""
         nodes, index = np.unique([*(support.position for support in self.supports), load, *at], return_inverse=True)
         rows, count = 2 * index, len(self.supports)
         flexibility, motion = self._flexibility(nodes), _levers(nodes - nodes[0])
-        loaded, wanted = [rows[count], rows[count] + 1], rows[count + 1 :]
+        loaded, wanted = [rows[count], rows[count] + 1], (rows[count + 1 :, None] + [0, 1]).ravel()
         springs = [(row, support.stiffness) for row, support in zip(rows, self.supports, strict=False)]
         springs += [
             (row + 1, s.tilt_stiffness) for row, s in zip(rows, self.supports, strict=False) if s.tilt_stiffness
@@ -97,7 +101,7 @@ class Beam:
         solution = np.linalg.solve(matrix, np.hstack([by_loads, np.eye(len(matrix), count)]))
         deflections: Array = np.hstack([flexibility[np.ix_(wanted, held)], motion[wanted]]) @ solution
         deflections[:, :2] += flexibility[np.ix_(wanted, loaded)]
-        return deflections
+        return deflections.reshape(len(at), 2, -1)
 
 
 def _levers(distances: Array) -> Array:

@@ -21,6 +21,8 @@ _TRIALS_PER_PITCH = 12
 """Under a wave, the rack is tried in this many positions a pitch. Where the gashes are no closer, only theirs count."""
 _TRIALS, _NEIGHBOURS = np.arange(-5, 6)[:, None], np.arange(-1, 2)[:, None]
 _EITHER_SIDE = np.array([[-0.5], [0.5]])
+_FARTHEST_ROLL = 0.3
+"""Radians from the nominal moment. Beyond, no wave brings the rack near a spot, and a curved rack's formula fails."""
 _PROBES = 400
 """Spots that show how much deeper another passage of the hob can cut, before it is tried on the others."""
 _PROBE_MARGIN = 1.5
@@ -162,10 +164,12 @@ def _deepest_roll(process: Process, spots: Spots, turn: Array, fed: bool, on_fla
         rolls: Array = spots.roll + (np.floor(number + rate * (roll - spots.roll) + offsets + 0.5) - number) / rate
         return rolls
 
-    few_gashes = gashes is not None and gashes <= _TRIALS_PER_PITCH * motion.hob.starts
+    per_pitch = (gashes or math.inf) / motion.hob.starts
+    step, few_gashes = geometry.pitch / min(per_pitch, _TRIALS_PER_PITCH), per_pitch <= _TRIALS_PER_PITCH
     if process.has_waves:
         # A short wave can make a position far from the nominal one cut deepest.
-        trials = gashes_near(roll, _TRIALS) if few_gashes else roll + geometry.pitch / _TRIALS_PER_PITCH * _TRIALS
+        offsets = _TRIALS[np.abs(_TRIALS[:, 0]) * step <= _FARTHEST_ROLL]
+        trials = gashes_near(roll, offsets) if few_gashes else roll + step * offsets
         left = left_by(trials)
         if few_gashes:
             deepest: Array = left.min(axis=0)

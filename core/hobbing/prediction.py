@@ -115,7 +115,7 @@ def _deflection(process: Process) -> Deflection:
     return Deflection(
         z=tuple(process.lines.z.tolist()),
         radial_um=along_force(work.real / UM, radial),
-        tangential_um=along_force(-work.imag / UM, tangential),
+        tangential_um=along_force(process.lines.force * tangential / UM, tangential),
         twist_urad=along_force(twist, tangential),
     )
 

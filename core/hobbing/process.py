@@ -104,7 +104,11 @@ class Process:
             forces *= job.machine.force_scale
             along = _elastic(job, rack, lines, forces)
             left_standing = np.sum(list(along.values()), axis=0).real
-        return cls(job, rack, regime, work, cuts, lines, forces, wear, along | _settings(job, rack, lines), _aim(job))
+        along |= _settings(job, rack, lines)
+        process = cls(job, rack, regime, work, cuts, lines, forces, wear, along, _aim(job))
+        # These refuse a hob that cannot be, before anything else is read or worked out.
+        _ = process.motion, process.actual
+        return process
 
     def only(self, causes: Collection[Cause]) -> "Process":
         return replace(self, active=frozenset(causes))
@@ -201,22 +205,25 @@ class Process:
         return not WAVES.isdisjoint(self._disturbances)
 
 
-def _turn_per_slope(rack: Rack) -> complex:
+def _turn_by_slope(rack: Rack, slope: Array) -> Array:
     """Where the work slopes away from the hob, its rim moves along the axis, and that turns a helical flank."""
-    return 1j * rack.geometry.twist * rack.radius**2
+    return 1j * rack.geometry.twist * rack.radius**2 * slope
 
 
 def _elastic(job: Job, rack: Rack, lines: Influence, forces: Array) -> dict[Cause, Array]:
     radial, tangential, axial = forces
     moment, torque = axial * rack.radius, tangential * rack.radius
-    # The work gives way along the force; against it, the hob then lies farther out, and clockwise.
-    push = radial - 1j * tangential
-    # By reciprocity, the give under a moment is also the slope under a force.
-    lever = moment + _turn_per_slope(rack) * radial
-    own = lines.own_force * push + lines.own_moment * lever
+
+    def give(by_force: Array, by_moment: Array, tilt: Array) -> Array:
+        # The work gives way along the force; against it, the hob then lies farther out, and clockwise.
+        moved = by_force * (radial - 1j * tangential) + by_moment * moment
+        turned: Array = moved + _turn_by_slope(rack, by_moment * radial + tilt * moment)
+        return turned
+
+    own = give(lines.own_force, lines.own_moment, lines.own_tilt)
     return {
         Cause.BENDING: own,
-        Cause.SUPPORTS: lines.force * push + lines.moment * lever - own,
+        Cause.SUPPORTS: give(lines.force, lines.moment, lines.tilt) - own,
         Cause.ARBOR: arbor_compliance(job.machine) * radial + 0j,
         Cause.WIND_UP: -1j * rack.radius * lines.twist * torque,
         Cause.TRAIN: -1j * rack.radius * job.machine.in_effect.train_compliance * 1e-9 * torque,
@@ -229,10 +236,13 @@ def _settings(job: Job, rack: Rack, lines: Influence) -> dict[Cause, Array]:
         Role.TAILSTOCK: complex(machine.tailstock_offset_radial, -machine.tailstock_offset_tangential),
         Role.STEADY: machine.steady_offset,
     }
-    aligned = UM * sum((offsets.get(role, 0) * line for role, line in lines.offsets.items()), 0 * ones)
+    aligned, slope = (
+        UM * sum((offsets.get(role, 0) * line for role, line in each.items()), 0 * ones)
+        for each in (lines.offsets, lines.offset_slopes)
+    )
     warm = -math.expm1(-(cutting.place_in_lot - 1) / machine.warm_up_parts)
     return {
-        Cause.ALIGNMENT: aligned + _turn_per_slope(rack) * np.gradient(aligned.real, lines.z[1]),
+        Cause.ALIGNMENT: aligned + _turn_by_slope(rack, slope.real),
         Cause.SEATS: UM * (machine.front_seat_offset + machine.rear_seat_offset) / 2 * ones,
         Cause.INFEED: -UM * cutting.infeed * ones,
         Cause.DIFFERENTIAL: 1j * UM * machine.differential_error / GAUGE_LENGTH * lines.z,

@@ -199,11 +199,16 @@ class Influence:
     force: Array
     """mm/N."""
     moment: Array
+    """By reciprocity, also the slope under a force."""
+    tilt: Array
+    """The slope under a moment."""
     own_force: Array
     own_moment: Array
+    own_tilt: Array
     """The same on rigid supports."""
     offsets: dict[Role, Array]
     """Per unit of each support's offset. By reciprocity that is also the support's share of the force."""
+    offset_slopes: dict[Role, Array]
     twist: Array
     """Radians per N·mm."""
 
@@ -215,7 +220,7 @@ def influence(work: Workpiece, ahead: float | None, behind: float) -> Influence:
     def lines(rigid: bool) -> Array:
         return np.array(
             [
-                work.beam(hob, ahead, behind, rigid).influence(hob + work.teeth_start, [hob + work.teeth_start])[0]
+                work.beam(hob, ahead, behind, rigid).response(hob + work.teeth_start, [hob + work.teeth_start])[0]
                 for hob in z
             ]
         ).T
@@ -227,7 +232,8 @@ def influence(work: Workpiece, ahead: float | None, behind: float) -> Influence:
     own = lines(True) if elastic else whole
     cut = work.beam(z[-1], ahead, behind)
     twist = np.array([cut.twist(hob + work.teeth_start) for hob in z])
-    return Influence(z, whole[0], whole[1], own[0], own[1], dict(zip(work.roles, whole[2:], strict=True)), twist)
+    offsets, slopes = (dict(zip(work.roles, whole[2:, kind], strict=True)) for kind in (0, 1))
+    return Influence(z, whole[0, 0], whole[1, 0], whole[1, 1], own[0, 0], own[1, 0], own[1, 1], offsets, slopes, twist)
 
 
 def arbor_compliance(machine: Machine) -> float:
