@@ -7,6 +7,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 import flankmap
+from flankmap.core.hobbing import envelope
+from flankmap.core.hobbing.process import Process
+from flankmap.core.hobbing.spots import Spots
 from flankmap.core.parts.distance import nearest
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
@@ -46,11 +49,11 @@ def helical_gear():
     on_flank = np.isin(geometry.regions(at.segment, at.side), (flankmap.Region.LEFT, flankmap.Region.RIGHT))
     excess = np.where(on_flank, flank, -3) + RANDOM.normal(scale=0.4, size=len(points))
     strays = RANDOM.uniform([-29, -29, -2], [29, 29, -1], (40, 3))
-    write_ply("helical-gear.ply", np.concatenate([points + at.normal * excess[:, None] / 1000, strays]))
+    scan = np.concatenate([points + at.normal * excess[:, None] / 1000, strays])
+    write_ply("helical-gear.ply", as_the_machine_left_it(scan))
 
 
 def write_ply(name, points):
-    points = as_the_machine_left_it(points)
     header = f"ply\nformat binary_little_endian 1.0\ncomment Simulated, not measured\nelement vertex {len(points)}\n"
     header += "property float x\nproperty float y\nproperty float z\nend_header\n"
     (EXAMPLES / name).write_bytes(header.encode() + points.astype("<f4").tobytes())
@@ -91,7 +94,7 @@ def helical_gear_bore():
     """The same scan's bore, 6 µm off the axis of the teeth."""
     angle, z = RANDOM.uniform(0, 2 * np.pi, 1500), RANDOM.uniform(0.5, 15.5, 1500)
     flat = 0.006 + (10.004 + RANDOM.normal(scale=0.0004, size=1500)) * np.exp(1j * angle)
-    write_ply("helical-gear-bore.ply", np.column_stack([flat.real, flat.imag, z]))
+    write_ply("helical-gear-bore.ply", as_the_machine_left_it(np.column_stack([flat.real, flat.imag, z])))
 
 
 def hobbed_shaft():
@@ -102,8 +105,25 @@ def hobbed_shaft():
     write_csv("hobbed-shaft.csv", points + RANDOM.normal(scale=0.0003, size=points.shape))
 
 
+def hobbed_gear():
+    """The job's gear as cut from a blank that was clamped on a chip, with noise, scanned about its own axis."""
+    job = flankmap.load_job(EXAMPLES / "hobbed-gear.toml")
+    process = Process.of(replace(job, blank=replace(job.blank, face_runout=60, face_runout_angle=120)))
+    geometry = job.part.geometry
+
+    def spots(segment):
+        count = 300 if segment.region == flankmap.Region.LEFT else 15
+        return RANDOM.uniform(0.002, 0.998, count), RANDOM.uniform(0.02, geometry.length - 0.02, count)
+
+    points, at = surface(geometry, spots)
+    left = envelope.excess(process, Spots.of(process.rack, points, at.normal, geometry.regions(at.segment, at.side)))
+    left += RANDOM.normal(scale=0.5, size=len(points))
+    write_ply("hobbed-gear.ply", points + at.normal * left[:, None] / 1000)
+
+
 if __name__ == "__main__":
     helical_gear()
     spline_shaft()
     helical_gear_bore()
     hobbed_shaft()
+    hobbed_gear()

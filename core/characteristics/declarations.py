@@ -249,9 +249,16 @@ MEANINGS: dict[str, Meaning] = {
     "hertz_pressure": Meaning(msg("Greatest Hertz pressure"), Group.LOAD, Bound.MAGNITUDE, Scope.MESH, unit="MPa"),
     "mesh_stiffness": Meaning(msg("Mean mesh stiffness"), Group.LOAD, Bound.NONE, Scope.MESH, unit="N/mm/um"),
     "mesh_misalignment": Meaning(msg("Misalignment under load"), Group.LOAD, Bound.PLUS_MINUS, Scope.MESH),
-    "hob_clearance": Meaning(msg("Least clearance of the hob"), Group.SETUP, Bound.MINIMUM, Scope.HOBBING, unit="mm"),
+    "hob_clearance": Meaning(
+        msg("Least clearance of the hob"), Group.SETUP, Bound.MINIMUM, Scope.HOBBING, unit="mm", on=On.NOTHING
+    ),
     "thin_length": Meaning(
-        msg("Length of teeth on too thin a shaft"), Group.SETUP, Bound.MAGNITUDE, Scope.HOBBING, unit="mm"
+        msg("Length of teeth on too thin a shaft"),
+        Group.SETUP,
+        Bound.MAGNITUDE,
+        Scope.HOBBING,
+        unit="mm",
+        on=On.NOTHING,
     ),
     "stock_min": Meaning(msg("Least grinding stock"), Group.SETUP, Bound.MINIMUM, Scope.HOBBING),
     "stock_max": Meaning(msg("Greatest grinding stock"), Group.SETUP, Bound.MAGNITUDE, Scope.HOBBING),

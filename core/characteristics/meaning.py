@@ -63,6 +63,7 @@ class On(Enum):
     MAJOR = auto()
     CYLINDERS = auto()
     CHAMFER = auto()
+    NOTHING = auto()
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from flankmap.core.characteristics.meaning import Group
 from flankmap.core.inspection.acceptance import acceptance_of
 from flankmap.core.inspection.coverage import LEAST_COVERAGE
 from flankmap.core.inspection.whole_surface import MATE_UNCHECKED
@@ -29,10 +30,12 @@ def _of(thing: str, hub: bool) -> str:
 
 
 def doubts(part: Inspection | None) -> list[str]:
-    """Damaged teeth, and flanks that the points cover too little of: the smooth surfaces would hide both."""
+    """Damaged teeth, flanks that the points cover too little of, and a set-up that fails: smooth surfaces hide all."""
     if part is None:
         return []
     found = [e.reason for e in part.characteristics if e.id == "damaged_teeth" and e.value and e.reason]
+    of_setup = (e for e in part.characteristics if e.meaning.group is Group.SETUP and e.verdict is Verdict.FAIL)
+    found += [e.reason for e in of_setup if e.reason]
     shares = [e.value for e in part.characteristics if e.id == "coverage" and e.value is not None]
     typed = acceptance_of(part.job).of("coverage")
     if shares and min(shares) < (least := LEAST_COVERAGE if typed is None else typed.lower or 0):

@@ -42,6 +42,9 @@ def _room_figure(room: Room, geometry: Geometry) -> Figure:
     picture = Picture(PAGE_WIDTH, _HEIGHT)
     teeth = geometry.length * np.array([0, 0, 1, 1, 0]) + 1j * np.array(geometry.radii)[[0, 1, 1, 0, 0]]
     placed = _to_scale(picture, np.concatenate([edge, teeth, *map(_corners, room.bodies)]))
+    if not room.thin:
+        # On an arbor, the segments leave out the part itself.
+        picture.marks.append(Path(placed(teeth.real + 1j * teeth.imag * [0, 1, 1, 0, 0]), MUTED, _TEETH, 0.4))
     fills = {body: _WORK if body.kind in (BodyKind.BLANK, BodyKind.SHAFT) else _SUPPORT for body in room.bodies}
     for body, fill in (fills | dict.fromkeys(room.faults, _FAULT)).items():
         picture.marks.append(Path(placed(_corners(body)), MUTED, fill, 0.4))

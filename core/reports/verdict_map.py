@@ -24,6 +24,8 @@ VERDICT_PAINT = {
 def faces(entry: Characteristic, geometry: Geometry) -> Array:
     """A mask (teeth, regions)."""
     mask, on = np.zeros((geometry.teeth, len(Region)), bool), MEANINGS[entry.id].on
+    if on is On.NOTHING:
+        return mask
     minor, major = cylinder_regions(geometry).values()
     regions = {
         On.MINOR: [minor],

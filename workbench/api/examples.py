@@ -7,6 +7,7 @@ from typing import Any
 import FreeCAD
 
 from flankmap.core.base.errors import FlankMapError
+from flankmap.core.base.keys import quoted
 from flankmap.core.job.job import load_job
 from flankmap.core.languages.message import msg
 from flankmap.core.reports.summary import worst
@@ -27,15 +28,23 @@ def _designer(document: Any) -> None:
     make_data_table(shaft)
 
 
-def _technologist(document: Any) -> None:
-    job = load_job(EXAMPLES / "hobbed-shaft.toml")
-    part, points = make_part(document, job), import_points(document, EXAMPLES / "hobbed-shaft.csv")
+def _hobbed(document: Any, job_file: str, points_file: str) -> Any:
+    job = load_job(EXAMPLES / job_file)
+    part, points = make_part(document, job), import_points(document, EXAMPLES / points_file)
     points.Label = "Simulated points"
-    inspection = make_inspection(part, points)
+    inspection = make_inspection(part, points, measurement=job.measurement)
     inspection.Visibility = False
-    hobbing = make_hobbing(part, job, inspection)
+    return make_hobbing(part, job, inspection)
+
+
+def _technologist(document: Any) -> None:
+    hobbing = _hobbed(document, "hobbed-shaft.toml", "hobbed-shaft.csv")
     diagnose(hobbing)
     pin_label(hobbing, worst(result_of(hobbing), 1)[0])
+
+
+def _hobbed_gear(document: Any) -> None:
+    _hobbed(document, "hobbed-gear.toml", "hobbed-gear.ply")
 
 
 def _inspector(document: Any) -> None:
@@ -68,6 +77,12 @@ EXAMPLE_DOCUMENTS = {
         "Hobbed shaft (simulated)",
         _technologist,
     ),
+    "hobbed-gear": Example(
+        msg("Hobbed gear"),
+        msg("A helical gear hobbed on an arbor in two passes, with a simulated scan that is yours to diagnose."),
+        "Hobbed gear (simulated)",
+        _hobbed_gear,
+    ),
     "inspector": Example(
         msg("Inspector"),
         msg("A simulated scan of a helical gear, judged from its bore, with the worst values pinned."),
@@ -78,10 +93,10 @@ EXAMPLE_DOCUMENTS = {
 
 
 def open_example(name: str) -> Any:
-    """A new document for the "designer", the "technologist" or the "inspector". All its data are simulated."""
+    """A new document: "designer", "technologist", "hobbed-gear" or "inspector". All its data are simulated."""
     if name not in EXAMPLE_DOCUMENTS:
         raise FlankMapError(
-            msg('There is no example "{name}". Choose "designer", "technologist" or "inspector".', name=name)
+            msg('There is no example "{name}". Choose one of {names}.', name=name, names=quoted(EXAMPLE_DOCUMENTS))
         )
     example, document = EXAMPLE_DOCUMENTS[name], FreeCAD.newDocument("Example")
     document.Label, document.Comment = example.label, plain(example.description)
