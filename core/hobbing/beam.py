@@ -88,7 +88,7 @@ class Beam:
         nodes, index = np.unique([*(support.position for support in self.supports), load, *at], return_inverse=True)
         rows, count = 2 * index, len(self.supports)
         flexibility, motion = self._flexibility(nodes), _levers(nodes - nodes[0])
-        loaded, wanted = [rows[count], rows[count] + 1], (rows[count + 1 :, None] + [0, 1]).ravel()
+        loaded, wanted = [rows[count], rows[count] + 1], [row + n for row in rows[count + 1 :] for n in (0, 1)]
         springs = [(row, support.stiffness) for row, support in zip(rows, self.supports, strict=False)]
         springs += [
             (row + 1, s.tilt_stiffness) for row, s in zip(rows, self.supports, strict=False) if s.tilt_stiffness

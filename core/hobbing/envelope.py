@@ -183,8 +183,8 @@ def _deepest_roll(process: Process, spots: Spots, turn: Array, fed: bool, on_fla
         return left_by(roll)
     # A displacement hardly changes the best roll for an involute. For a straight flank it may, by up to a gash.
     settled = geometry.involute is not None or not on_flank
-    deepest = left_by(gashes_near(roll, _EITHER_SIDE if settled else _NEIGHBOURS)).min(axis=0)
-    return deepest
+    least: Array = left_by(gashes_near(roll, _EITHER_SIDE if settled else _NEIGHBOURS)).min(axis=0)
+    return least
 
 
 def _gap(at: Contact, displacement: Array) -> Array:
