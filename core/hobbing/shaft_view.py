@@ -10,6 +10,7 @@ from flankmap.core.base.arrays import UM, Array
 from flankmap.core.hobbing.process import Process
 from flankmap.core.hobbing.room import HobPath
 from flankmap.core.hobbing.workpiece import Role
+from flankmap.core.parts.geometry import SLIVER
 from flankmap.core.results.setup import Sweep
 
 _CLEAR_OF_LOAD = 0.005
@@ -38,6 +39,12 @@ def bent_shaft(process: Process, hob: float) -> BentShaft:
     ]
     z = np.concatenate(stations)
     radius = np.concatenate([step.diameter(along) / 2 for step, along in zip(work.steps, stations, strict=True)])
+    if work.on_mandrel:
+        # The segments leave out the part that they carry.
+        ends = work.teeth_start + np.array([0, 0, 1, 1]) * geometry.length
+        below, above, (first, last) = z < ends[0], z > ends[-1], np.interp(ends[1:3] + (-SLIVER, SLIVER), z, radius)
+        z = np.concatenate([z[below], ends, z[above]])
+        radius = np.concatenate([radius[below], [first, geometry.tip_radius, geometry.tip_radius, last], radius[above]])
     radial, tangential, axial = (float(np.interp(hob, process.lines.z, force)) for force in process.forces)
     even = np.linspace(0, work.length, 41)
     load = work.teeth_start + hob

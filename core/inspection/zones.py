@@ -7,6 +7,7 @@ from flankmap.core.inspection.limits import Limits
 from flankmap.core.inspection.real_surface import width_per_excess
 from flankmap.core.job.job import Job
 from flankmap.core.parts.geometry import Geometry, Region
+from flankmap.core.results.result import Result
 
 Zone = tuple[float, float]
 """The least and the most excess material, in µm along the surface normal."""
@@ -44,3 +45,10 @@ def tolerance_zones(job: Job) -> dict[Region, Zone]:
     for name, region in cylinder_regions(geometry).items():
         zones[region] = size_zone(limits, geometry, f"{name}_diameter")
     return {region: zone for region, zone in sorted(zones.items()) if zone is not None and zone[1] > zone[0]}
+
+
+def judged_zones(result: Result) -> dict[Region, Zone]:
+    """Those that a result is held to. A predicted part with its grinding stock on is not held to the flanks'."""
+    judged = any(entry.id in _WIDTHS and entry.limited for entry in result.characteristics)
+    zones = tolerance_zones(result.job)
+    return {region: zone for region, zone in zones.items() if judged or region not in (Region.LEFT, Region.RIGHT)}

@@ -19,6 +19,7 @@ from flankmap.workbench.views import overlay
 from flankmap.workbench.views.nodes import QuadSurface, group, node
 
 _AROUND = 33
+_HOB = 0.45, 0.65, 0.9
 _SHOULDER = 0.02
 """Of the greatest radius: where the radius changes by more, the ring is drawn as an edge."""
 _SUPPORTS = {
@@ -41,9 +42,14 @@ def _shape(shape: Any, colour: tuple[float, float, float], centre: Any, directio
 
 def hob_shape(sweep: Sweep, crossing: Any) -> Any:
     """A hob or its arbor, by the point where its axis crosses the machine's X."""
-    axis, (low, high) = np.array([0, math.cos(sweep.swivel), -math.sin(sweep.swivel)]), sweep.span
-    cylinder = node(coin.SoCylinder, radius=sweep.radius, height=high - low)
-    return _shape(cylinder, (0.6, 0.7, 0.85), crossing + axis * (low + high) / 2, axis, 0.6)
+    axis = 0, math.cos(sweep.swivel), -math.sin(sweep.swivel)
+    place = node(
+        coin.SoTransform,
+        translation=tuple(crossing),
+        rotation=coin.SbRotation(coin.SbVec3f(0, 0, 1), coin.SbVec3f(*axis)),
+    )
+    ends = np.array(sweep.span), np.full(2, sweep.radius), np.zeros(2)
+    return group(place, turned_surface(*ends, lambda _: np.array(_HOB), 0.6))
 
 
 def turned_surface(
