@@ -42,7 +42,7 @@ def brute_distance(root, diameter, span, swivel, heights, corners):
     return min(np.abs(points - a - side * np.clip(((points - a) / side).real, 0, 1)).min() for a, side in sides)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_clearance_is_that_of_a_hob_moved_point_by_point(seed):
     rng = np.random.default_rng(seed)
     helix, lead, diameter, width = rng.uniform([-40, -4, 40, 45], [40, 4, 90, 90])

@@ -102,6 +102,8 @@ def _finishing_lines(result: Prediction) -> list[str]:
             start=start,
             end=end,
         )
+        if low < high
+        else msg("No part of the finished flank is whole.")
     )
     if entry := _failed(result, "root_undercut"):
         size = job.hob.protuberance + _lack(entry)
@@ -177,7 +179,7 @@ def pass_blocks(result: Prediction) -> list[Block]:
     if not result.process.passes:
         return []
     headings = (
-        msg("Pass"),
+        msg("Pass no."),
         joined(", ", [msg("Speed"), msg("m/min")]),
         *(labelled(name, "mm") for name in (msg("Feed"), msg("Depth"), msg("Chip"))),
         *(joined(", ", [name, msg("min")]) for name in (msg("Time"), msg("Hob life"))),
