@@ -6,6 +6,7 @@ import numpy as np
 
 from flankmap.core.reports.html import svg
 from flankmap.core.reports.picture import side_by_side
+from scripts.pair_sketches import pair
 from scripts.running_sketches import running
 from scripts.sketching import RED, TURN, Sketch, U, box, tooth, wheel
 
@@ -437,6 +438,7 @@ SHEETS = {
     "whole-part": whole_part,
     "whole-surface": whole_surface,
     "mating": mating,
+    "pair": pair,
     "running": running,
 }
 

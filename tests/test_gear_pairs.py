@@ -139,7 +139,7 @@ def test_the_statistical_backlash_holds_a_simulated_production():
 
 @pytest.mark.parametrize("mate", [gear(40), gear(80, internal=True, tip_diameter=157.4)])
 def test_the_advised_allowances_give_the_wanted_backlash(mate):
-    options = {"centre_distance_tolerance": 20, "least_backlash": 80, "greatest_backlash": 220}
+    options = {"centre_distance_tolerance": 20, "least_backlash": 80, "greatest_backlash": 220, "misalignment": 12}
     bare = mesh(gear(25), mate, **options)
     assert bare.verdict == "fail"
     advice = bare.allowances
@@ -234,7 +234,7 @@ def test_a_tolerance_that_lets_the_teeth_jam_or_the_tips_touch_fails():
         (gear(20), gear(40), {"axial_offset": 20}, "miss each other"),
         (gear(20), gear(40), {"position": 41}, "from 1 to 40"),
         (gear(20), gear(40), {"least_backlash": 90, "greatest_backlash": 50}, "at least 90 and at most 50"),
-        (gear(60, profile_shift=1), gear(64, internal=True), {}, "at any centre distance"),
+        (gear(60, profile_shift=1), gear(64, internal=True), {}, "No centre distance suits"),
     ],
 )
 def test_a_pair_that_cannot_mesh_is_refused_with_the_cause(first, second, options, cause):

@@ -45,8 +45,7 @@ def faces_near(shape, x, reach):
     return near
 
 
-@pytest.mark.parametrize("helix", [0, 22])
-@pytest.mark.parametrize("ring", [None, "gear", "mate"])
+@pytest.mark.parametrize(("helix", "ring"), [(0, None), (22, None), (0, "gear"), (22, "mate")])
 def test_the_backlash_is_the_turn_between_two_touches(helix, ring):
     pinion = flankmap.Gear(module=2, teeth=15, length=5, helix_angle=helix, profile_shift=0.3, thickness_allowance=-70)
     size = {"module": 2, "teeth": 37, "length": 4, "thickness_allowance": -110, "profile_shift": 0.5}

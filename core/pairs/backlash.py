@@ -57,12 +57,18 @@ def backlash_ranges(pair: GearPair, round_the_turn: Span, plays: Sequence[Span])
     )
 
 
-def allowances_for(pair: GearPair, tolerance: float, least: float, greatest: float | None) -> Allowances | None:
-    """The same on both gears, in whole µm, for the worst case. None if the centre distance alone takes up the range."""
-    closer, wider = (backlash_of_shifts(pair) / UM + play for play in distance_play(pair, tolerance))
+def allowances_for(
+    pair: GearPair, designed: Span, tolerance: float, least: float, greatest: float | None
+) -> Allowances | None:
+    """The same on both gears, in whole µm, for the worst case. None if no room is left for a tolerance.
+
+    `designed` is the backlash of the nominal gears, with their modifications and their misalignment.
+    """
+    present = (pair.backlash - backlash_of_shifts(pair)) / UM
+    closer, wider = (own - present + play for own, play in zip(designed, distance_play(pair, tolerance), strict=True))
     both = sum(math.cos(own.teeth.pressure_angle) for own in (pair, pair.swapped))
-    upper = round((closer - least) / both, 6)
-    lower = None if greatest is None else round((wider - greatest) / both, 6)
+    upper = round((closer - least) / both, 3)
+    lower = None if greatest is None else round((wider - greatest) / both, 3)
     if lower is not None and math.ceil(lower) >= math.floor(upper):
         return None
     return Allowances(

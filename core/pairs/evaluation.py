@@ -18,7 +18,7 @@ from flankmap.core.pairs.geometry import GearPair
 from flankmap.core.pairs.layout import geometry_rows, layout_of
 from flankmap.core.pairs.mounting import pair_of
 from flankmap.core.pairs.reservations import pair_doubts, pair_notes, pair_unchecked
-from flankmap.core.pairs.running import run_pair
+from flankmap.core.pairs.running import Run, run_pair
 from flankmap.core.results.characteristic import Characteristic
 from flankmap.core.results.mesh import Backlash, MeshResult, Origin
 from flankmap.core.results.verdict import Verdict
@@ -41,7 +41,7 @@ def evaluate_pair(gear: RealPart, mate: RealPart) -> MeshResult:
         for entry in judged(nominal, own, 0)
     ]
     wanted = _wanted(limits)
-    allowances = wanted and allowances_for(pair, tolerance, *wanted)
+    allowances = wanted and allowances_for(pair, _as_designed(pair, gear, mate, run), tolerance, *wanted)
     notes, doubts = [*pair_notes(pair, gear, mate), *run.notes], [*pair_doubts(gear, mate), *run.doubts]
     notes += [capitalised(doubt) + "." for doubt in run.doubts]
     if wanted and not allowances:
@@ -98,6 +98,14 @@ def _wanted(limits: Limits) -> tuple[float, float | None] | None:
     if greatest is None and (least is None or least.source is OWN_RULE):
         return None
     return (least and least.lower) or 0.0, greatest.upper if greatest else None
+
+
+def _as_designed(pair: GearPair, gear: RealPart, mate: RealPart, run: Run) -> tuple[float, float]:
+    """The backlash of the two drawings. Allowances are for those, however the real gears came out."""
+    if gear.inspection or mate.inspection:
+        unloaded = replace(gear.job, mesh=replace(gear.job.mesh, torque=0))
+        run = run_pair(pair, RealPart(unloaded), RealPart(mate.job))
+    return min(run.running.backlash_um), max(run.running.backlash_um)
 
 
 def _is_measured(part: RealPart) -> bool:

@@ -20,19 +20,32 @@ _JAMMED = 0.01
 
 
 def pair_of(job: Job, mate: Job) -> GearPair:
+    pair = mounted(job, mate)
+    for own in (job, mate):
+        # Wrong limits are refused here; further on they would count as none.
+        limits_of(own)
+    _check_mesh(pair, thickness_play(job)[1] + thickness_play(mate)[1])
+    return pair
+
+
+def mounted(job: Job, mate: Job) -> GearPair:
+    """Two gears that belong together, at a distance at which they may still jam or lose contact."""
     options = job.mesh
     for own in (job, mate):
         if own.part.kind != "gear":
             raise JobError(msg("A pair needs two gears, and this is none: {title}.", title=own.part.title))
-        # Wrong limits are refused here; further on they would count as none.
-        limits_of(own)
     pair = GearPair(job.part.geometry, mate.part.geometry, math.nan, options.axial_offset, options.position)
     _check_teeth(pair)
     _check_places(pair)
     if (distance := options.centre_distance or suiting_distance(pair)) is None:
-        raise JobError(msg("These profile shifts leave a gap at any centre distance. Check their signs and sizes."))
+        raise JobError(msg("No centre distance suits these profile shifts. Check their signs and sizes."))
     pair = pair.at_distance(distance)
-    _check_distance(pair, options.centre_distance_tolerance * UM, thickness_play(job)[1] + thickness_play(mate)[1])
+    if distance - options.centre_distance_tolerance * UM <= pair.base_distance:
+        cause = msg(
+            "The centre distance, less its tolerance, must be above {least:.4f} mm, where the base circles touch.",
+            least=pair.base_distance,
+        )
+        raise JobError(joined(" ", (cause, *_remedy(pair, False))))
     return pair
 
 
@@ -79,14 +92,8 @@ def _check_places(pair: GearPair) -> None:
         raise JobError(msg("[mesh] position must be from 1 to {teeth}, the mate's teeth.", teeth=pair.mate.teeth))
 
 
-def _check_distance(pair: GearPair, tolerance: float, play: float) -> None:
+def _check_mesh(pair: GearPair, play: float) -> None:
     """`play` is the most backlash that the limits of thickness add, in µm."""
-    if pair.centre_distance - tolerance <= pair.base_distance:
-        cause = msg(
-            "The centre distance, less its tolerance, must be above {least:.4f} mm, where the base circles touch.",
-            least=pair.base_distance,
-        )
-        raise JobError(joined(" ", (cause, *_remedy(pair, False))))
     if (overlap := -pair.backlash - play * UM) > _JAMMED * pair.teeth.module:
         cause = msg(
             "The teeth jam at a centre distance of {distance:.4f} mm: they overlap by {overlap:.0f} µm.",

@@ -15,12 +15,21 @@ def of_member(thing: str, of_mate: bool) -> str:
     return msg("{thing} (mate)", thing=thing) if of_mate else msg("{thing} (gear)", thing=thing)
 
 
-def _of_each(gear: RealPart, mate: RealPart, things: Callable[[RealPart], Iterable[str]]) -> list[str]:
+def _on_member(sentence: str, of_mate: bool) -> str:
+    return msg("Mate: {text}", text=sentence) if of_mate else msg("Gear: {text}", text=sentence)
+
+
+def _of_each(
+    gear: RealPart,
+    mate: RealPart,
+    things: Callable[[RealPart], Iterable[str]],
+    named: Callable[[str, bool], str] = of_member,
+) -> list[str]:
     """What holds for only one of the two says for which."""
     own, other = list(things(gear)), list(things(mate))
     return [
-        *(thing if thing in other else of_member(thing, False) for thing in own),
-        *(of_member(thing, True) for thing in other if thing not in own),
+        *(thing if thing in other else named(thing, False) for thing in own),
+        *(named(thing, True) for thing in other if thing not in own),
     ]
 
 
@@ -47,7 +56,7 @@ def _unchecked(part: RealPart) -> Iterable[str]:
 
 
 def pair_notes(pair: GearPair, gear: RealPart, mate: RealPart) -> list[str]:
-    notes = _of_each(gear, mate, _notes)
+    notes = _of_each(gear, mate, _notes, _on_member)
     if pair.contact_ratio < 1:
         notes.append(msg("The transverse contact ratio is below 1, so the pair runs on its overlap."))
     for own in (pair, pair.swapped):

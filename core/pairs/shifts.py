@@ -15,7 +15,7 @@ def backlash_of_shifts(pair: GearPair) -> float:
 
 
 def suiting_distance(pair: GearPair) -> float | None:
-    """The centre distance without backlash. None if the teeth leave a gap even where the base circles touch."""
+    """The centre distance without backlash. None if the base circles would have to cross for it."""
     gap = backlash_of_shifts(pair.at_distance(pair.base_distance)) / math.cos(pair.teeth.base_helix_angle)
     angle = -pair.sense * gap / (2 * pair.base_distance)
     return pair.base_distance / math.cos(inverse_involute(angle)) if angle > 0 else None

@@ -15,6 +15,7 @@ from flankmap.core.parts.geometry import Region
 from flankmap.core.reports.zone_verdicts import zone_verdicts
 from flankmap.core.results.deviations import Deviations
 from flankmap.core.results.inspection import Inspection
+from flankmap.core.results.running import Marking
 from flankmap.core.results.verdict import Verdict
 
 # Both ends darken and neither pair of hues lies on a red-green line, so colour-blind users can read them.
@@ -166,6 +167,8 @@ class Colouring:
     by_gauge: bool = False
     share: str = FACE_SHARES[-1]
     """Of the deviations of a solid's faces."""
+    marking: Marking | None = Marking.PASTE
+    """What a gear pair's flanks show in place of their deviations."""
 
     def plain_scale(self, found: Deviations) -> ColourScale:
         return ColourScale(self.limit, self.palette) if self.limit > 0 else ColourScale.fitting(found, self.palette)

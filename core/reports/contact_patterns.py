@@ -9,27 +9,20 @@ import numpy as np
 from flankmap.core.characteristics.formatting import format_place, format_quantity, with_unit
 from flankmap.core.languages.message import joined, msg
 from flankmap.core.reports.lettering import fitting_size
+from flankmap.core.reports.pattern_colours import PatternScale
 from flankmap.core.reports.picture import MUTED, PAGE_WIDTH, Image, Picture, Reading, Readout, side_by_side
 from flankmap.core.results.characteristic import FLANK_NAMES
 from flankmap.core.results.running import Marking, Pattern
 
 COLUMNS = 6
 _MARGIN, _TOP, _HEIGHT = 4.0, 12.0, 44.0
-_BARE = (235, 235, 235)
-_COLOURS = {
-    Marking.PASTE: ((163, 211, 238), (63, 134, 201), (28, 63, 149)),
-    Marking.LOAD: ((251, 240, 200), (240, 140, 70), (140, 12, 32)),
-}
-"""From the faintest touch to the peak."""
 _UNITS = {Marking.LOAD: "N/mm", Marking.PRESSURE: "MPa"}
 
 
 def tile(pattern: Pattern, tooth: int, title: str, peak: float, width: float = PAGE_WIDTH / COLUMNS) -> Picture:
     """Of the tooth with this index. `peak` gets the deepest colour."""
-    picture, shares = Picture(width, _TOP + _HEIGHT + _MARGIN), pattern.values[tooth, ::-1] / (peak or 1)
-    colours = np.array(_COLOURS.get(pattern.quantity, _COLOURS[Marking.LOAD]))
-    pixels = np.stack([np.interp(shares, (0, 0.5, 1), channel) for channel in colours.T], axis=-1)
-    pixels[shares == 0] = _BARE
+    picture, values = Picture(width, _TOP + _HEIGHT + _MARGIN), pattern.values[tooth, ::-1]
+    pixels = 255 * PatternScale(peak or 1, marking=pattern.quantity).colours(values)
     box = _MARGIN, _TOP, width - 2 * _MARGIN, _HEIGHT
     picture.marks.append(Image(*box, np.rint(pixels).astype(np.uint8)))
     picture.box(*box, None, MUTED)

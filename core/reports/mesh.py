@@ -83,7 +83,7 @@ def mesh_lines(result: MeshResult) -> list[str]:
         gear=result.layout.gear.control_diameter,
         mate=result.layout.mate.control_diameter,
     )
-    lines = [msg("Mate: {title}", title=result.mate.part.title), *_layout_lines(result), control]
+    lines = [msg("Mate: {text}", text=result.mate.part.title), *_layout_lines(result), control]
     lines += [_backlash_line(result.backlash)] if result.backlash else []
     lines += [_allowance_line(result.allowances)] if result.allowances else []
     return lines + running_lines(result)

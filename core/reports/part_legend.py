@@ -9,6 +9,7 @@ from flankmap.core.languages.message import joined, msg
 from flankmap.core.languages.units import shown_size
 from flankmap.core.reports.colours import NO_ZONE, ColourScale, ZoneScale
 from flankmap.core.reports.lettering import fitting_size, spoken, text_width, wrapped
+from flankmap.core.reports.pattern_colours import BARE, PatternScale
 from flankmap.core.reports.picture import MUTED, PAGE_WIDTH, Image, Picture
 from flankmap.core.reports.plot import number
 from flankmap.core.reports.verdict_map import VERDICT_PAINT
@@ -56,6 +57,13 @@ def scale_legend(scale: ColourScale, heading: str) -> Picture:
                 picture.text(PAGE_WIDTH / 2, picture.height + 5, line, 6.5, 0.5)
                 picture.height += 9
     _keys(picture, _RIGHT + 14, [(NO_VALUE, msg("no value, or no limits") if zoned else msg("no value"))])
+    return picture
+
+
+def pattern_legend(scale: PatternScale) -> Picture:
+    picture = Picture(PAGE_WIDTH, 0)
+    _bar(picture, scale.heading, scale.table(), scale.ticks)
+    _keys(picture, _RIGHT + 14, [(BARE, msg("no contact"))])
     return picture
 
 

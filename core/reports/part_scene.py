@@ -14,16 +14,19 @@ from flankmap.core.inspection.gauge import gauge_map
 from flankmap.core.languages.message import capitalised, joined, msg
 from flankmap.core.languages.units import shown_size
 from flankmap.core.parts.geometry import Geometry, Region
-from flankmap.core.reports.binned_map import binned_map
+from flankmap.core.reports.binned_map import BinnedMap, binned_map
 from flankmap.core.reports.cameras import camera_on_points, camera_on_teeth
 from flankmap.core.reports.colours import FACE_SHARES, Colouring
 from flankmap.core.reports.document import Figure
 from flankmap.core.reports.labels import Label, Labeller, nearest_row, place_name
 from flankmap.core.reports.lettering import spoken
-from flankmap.core.reports.part_legend import NO_VALUE, as_bytes, scale_legend, verdict_legend
+from flankmap.core.reports.part_legend import NO_VALUE, as_bytes, pattern_legend, scale_legend, verdict_legend
 from flankmap.core.reports.part_picture import part_figure
+from flankmap.core.reports.pattern_colours import PatternScale, as_deviations, pattern_values
+from flankmap.core.reports.picture import Picture
 from flankmap.core.reports.scene import Callout, Scene, SceneFace
 from flankmap.core.reports.summary import measured_text, worst
+from flankmap.core.reports.surface_mesh import surface_mesh
 from flankmap.core.reports.verdict_map import faces as faces_of
 from flankmap.core.reports.verdict_map import verdict_colours
 from flankmap.core.results.assembly import AssemblyResult
@@ -31,6 +34,7 @@ from flankmap.core.results.characteristic import Characteristic
 from flankmap.core.results.comparison import Comparison
 from flankmap.core.results.faces import FaceInspection
 from flankmap.core.results.inspection import CheckerInspection, Inspection
+from flankmap.core.results.mesh import MeshResult
 from flankmap.core.results.pins import Pin
 from flankmap.core.results.prediction import Prediction
 from flankmap.core.results.verdict import Verdict
@@ -39,6 +43,7 @@ _MOST_LABELS, _MOST_DEFECTS, _FEWEST_LABELS = 5, 3, 2
 """Of the labels that no one has pinned. Values that pass only make up the fewest, and must have a place."""
 _MOST_DOTS = 30_000
 _MOST_NUMBERS = 24
+_PATTERN_VERTICES = 30_000
 _TEETH_TOLD_IN_FULL = 80
 """With more, writing out every value that passes would take longer than drawing the part."""
 _FLANKS = Region.LEFT, Region.RIGHT
@@ -47,6 +52,9 @@ _FLANKS = Region.LEFT, Region.RIGHT
 def inspection_figure(result: Inspection, pins: Sequence[Pin], colouring: Colouring, room: float) -> Figure | None:
     """None for a result that knows nothing of the surface, such as an assembly of two drawings."""
     traced, computed = isinstance(result, CheckerInspection), result.kind is not None
+    pattern = PatternScale.of(result, colouring.marking) if isinstance(result, MeshResult) else None
+    if isinstance(result, MeshResult) and pattern and not colouring.by_verdict:
+        return _pattern_figure(result, pins, pattern, room)
     if not len(result.deviations) and not traced:
         return None
     by_verdict = traced or colouring.by_verdict
@@ -68,9 +76,22 @@ def inspection_figure(result: Inspection, pins: Sequence[Pin], colouring: Colour
         colours = scale.colours_on(mesh.tooth, mesh.region, painted.values, NO_VALUE)
         quantity = msg("Interference with the GO gauge") if gauged else _quantity(result)
         legend = scale_legend(scale, labelled(quantity, "um"))
+    labeller = Labeller(result, painted, lambda value: format_quantity(value, "um", True), no_value)
+    return _figure(labeller, pins, colours, legend, "um", room)
+
+
+def _pattern_figure(result: MeshResult, pins: Sequence[Pin], scale: PatternScale, room: float) -> Figure:
+    mesh = surface_mesh(result.job.part.geometry, _PATTERN_VERTICES)
+    values = pattern_values(result, scale.marking, mesh)
+    marked = replace(result, deviations=as_deviations(mesh, values))
+    labeller = Labeller(marked, BinnedMap(mesh, values), scale.text, msg("Not evaluated"))
+    return _figure(labeller, pins, scale.colours(values, NO_VALUE), pattern_legend(scale), scale.unit, room)
+
+
+def _figure(labeller: Labeller, pins: Sequence[Pin], colours: Array, legend: Picture, unit: str, room: float) -> Figure:
+    result, mesh, geometry = labeller.result, labeller.map.mesh, labeller.result.job.part.geometry
     # In the end faces' grey, a bore would look like a lid.
     colours[mesh.region == Region.OFF] *= 0.85
-    labeller = Labeller(result, painted, lambda value: format_quantity(value, "um", True), no_value)
     pinned = [label for label in map(labeller.pinned, pins) if label is not None]
     labels = pinned or _worst_places(labeller)
 
@@ -84,16 +105,16 @@ def inspection_figure(result: Inspection, pins: Sequence[Pin], colouring: Colour
         quads=mesh.quads,
         repeats=1 if geometry.gaps else geometry.teeth,
         colours=as_bytes(colours),
-        values=painted.values / shown_size("um"),
+        values=labeller.map.values / shown_size(unit),
         face=face,
         faces=_tooth_faces(result, keys.tolist()),
         view=view(labels),
         callouts=[Callout(own.spot, view([own]), list(map(spoken, own.lines)), own.verdict) for own in labels],
         numbers=_tooth_numbers(geometry),
         legend=legend,
-        unit=spoken(unit_name("um")),
-        decimals=decimals("um"),
-        no_value="" if traced else spoken(no_value),
+        unit=spoken(unit_name(unit)),
+        decimals=decimals(unit),
+        no_value="" if isinstance(result, CheckerInspection) else spoken(labeller.gap_text),
         length_unit=(spoken(unit_name("mm")), shown_size("mm")),
     )
     captions = [msg("The teeth carry their numbers.")]
@@ -133,7 +154,8 @@ def _worst_places(labeller: Labeller) -> list[Label]:
     # The advice stands below the picture.
     labels += [labeller.of(replace(entry, advice=None)) for entry in _worst_rows(rows, result.verdict, len(labels))]
     values = np.where(np.isin(mesh.region, _FLANKS), labeller.map.values, np.nan)
-    if labels or np.isnan(values).all():
+    # The ends of a contact pattern are no worst places.
+    if labels or np.isnan(values).all() or isinstance(result, MeshResult):
         return sorted(labels, key=lambda label: label.verdict.rank)
     ends = dict.fromkeys((int(np.nanargmax(values)), int(np.nanargmin(values))))
     return [labeller.at(mesh.vertices[vertex], vertex) for vertex in ends]

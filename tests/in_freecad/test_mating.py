@@ -92,4 +92,4 @@ def test_rolling_a_scan_and_a_testers_trace(document, tmp_path):
     document.saveAs(str(tmp_path / "roll.FCStd"))
     FreeCAD.closeDocument(document.Name)
     reopened = FreeCAD.openDocument(str(tmp_path / "roll.FCStd"))
-    assert reopened.RollTest.ViewObject.Proxy.master.geometry.teeth == 30
+    assert reopened.RollTest.ViewObject.Proxy.mate.geometry.teeth == 30

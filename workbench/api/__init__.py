@@ -15,7 +15,16 @@ from flankmap.workbench.api.inspections import (
     update_inspection,
 )
 from flankmap.workbench.api.jobs import export_job, import_job, job_of
-from flankmap.workbench.api.mating import make_assembly, make_roll_test, pair, update_assembly, update_roll_test
+from flankmap.workbench.api.mating import (
+    make_assembly,
+    make_mesh,
+    make_roll_test,
+    pair,
+    place_mate,
+    update_assembly,
+    update_mesh,
+    update_roll_test,
+)
 from flankmap.workbench.api.parts import (
     export_model,
     limits_of,
@@ -60,12 +69,14 @@ __all__ = [
     "make_face_inspection",
     "make_hobbing",
     "make_inspection",
+    "make_mesh",
     "make_part",
     "make_roll_test",
     "open_example",
     "optimise",
     "pair",
     "pin_label",
+    "place_mate",
     "rank_causes",
     "read_value",
     "remove_labels",
@@ -82,5 +93,6 @@ __all__ = [
     "update_face_inspection",
     "update_hobbing",
     "update_inspection",
+    "update_mesh",
     "update_roll_test",
 ]

@@ -22,6 +22,7 @@ from flankmap.workbench.objects.faces import FACES, FacesObject
 from flankmap.workbench.objects.hobbing import HobbingObject, hobbing_tables
 from flankmap.workbench.objects.identity import OF_PIECE, identity_of
 from flankmap.workbench.objects.inspection import InspectionObject
+from flankmap.workbench.objects.mesh import MESH, MeshObject, shaft_of
 from flankmap.workbench.objects.part import PartObject
 from flankmap.workbench.objects.roll import MASTER, RollObject
 
@@ -71,11 +72,20 @@ def job_of(obj: Obj) -> Job:
         tables["identity"] = identity_of(measured)
     if hobbing := chosen.get(HobbingObject):
         tables |= hobbing_tables(hobbing.Proxy.inputs(hobbing).job)
-    for kind, properties in ((AssemblyObject, ASSEMBLY), (RollObject, MASTER), (FacesObject, FACES)):
+    for kind, properties in (
+        (AssemblyObject, ASSEMBLY),
+        (RollObject, MASTER),
+        (MeshObject, MESH),
+        (FacesObject, FACES),
+    ):
         if kind in chosen:
             tables[properties.table.table] = properties.build(chosen[kind])
     job: Job = replace(part.Proxy.kept_job(part), **tables)
-    return job
+    # A pair's bearings stand on a shaft, which may be the Body's.
+    carries = job.mesh.bearings or any(
+        getattr(user, "Mate", None) is part and user.MateBearings for user in part.InList
+    )
+    return replace(job, shaft=shaft_of(part)) if carries and not job.shaft.segments else job
 
 
 def _measurement_table(inspection: Obj) -> Measurement:

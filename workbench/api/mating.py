@@ -1,4 +1,4 @@
-"""Assemblies and roll tests."""
+"""Assemblies, roll tests and gear pairs."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -7,19 +7,22 @@ from functools import partial
 from flankmap.core.base.files import PathLike
 from flankmap.core.job.job import Job
 from flankmap.core.job.mating import Assembly, Master
+from flankmap.core.job.mesh import Mesh
 from flankmap.core.languages.message import msg
 from flankmap.core.reports.outputs import write_document
 from flankmap.core.reports.report import pairing_report
 from flankmap.core.results.assembly import Pair
 from flankmap.core.tasks import api as core
 from flankmap.workbench.api.making import new_object
-from flankmap.workbench.api.results import write
+from flankmap.workbench.api.results import result_of, write
 from flankmap.workbench.host import background
 from flankmap.workbench.objects.assembly import ASSEMBLY, AssemblyInputs, AssemblyObject
 from flankmap.workbench.objects.base import Obj, is_a
 from flankmap.workbench.objects.identity import identity_of
 from flankmap.workbench.objects.inspection import ALIGNMENT, InspectionObject
-from flankmap.workbench.objects.part import PartObject, show_part
+from flankmap.workbench.objects.mesh import MESH, MeshInputs, MeshObject
+from flankmap.workbench.objects.part import PartObject, body_of, show_part
+from flankmap.workbench.objects.placements import shows
 from flankmap.workbench.objects.result import ResultObject, Work
 from flankmap.workbench.objects.roll import MASTER, RollInputs, RollObject
 from flankmap.workbench.objects.sources import part_and_source
@@ -52,6 +55,40 @@ def update_roll_test(obj: Obj, master: Master, source: Obj | None = None) -> Non
     """Give a roll test another master and source. If they fail, it stays as it was."""
     inputs = RollInputs.of(obj.Part, source, master)
     _mate(obj, {"Part": obj.Part, "Source": source}, inputs, lambda: MASTER.assign(obj, master))
+
+
+def make_mesh(gear: Obj, mate: Obj, mesh: Mesh | None = None) -> Obj:
+    """Run a gear with its mate. Each is a gear, which counts with its drawing, or an inspection or hobbing of one."""
+    with new_object(gear.Document, "App::GeometryPython", "GearPair", MeshObject, "mesh.MeshView") as obj:
+        part = part_and_source(gear)[0]
+        update_mesh(obj, gear, mate, mesh or (part.Proxy.kept_job(part).mesh if is_a(part, PartObject) else None))
+    return obj
+
+
+def update_mesh(obj: Obj, gear: Obj, mate: Obj, mesh: Mesh | None = None) -> None:
+    """Give a pair other inputs. If they fail, it stays as it was."""
+    linked = *part_and_source(gear), *part_and_source(mate)
+    inputs, before, parts = MeshInputs.of(*linked, mesh or MESH.build(obj)), (obj.Part, obj.Mate), linked[::2]
+
+    def assign() -> None:
+        MESH.assign(obj, inputs.job.mesh)
+        obj.Bodies = list(filter(None, map(body_of, parts)))
+        for part in before:
+            if part is not None and part not in parts:
+                show_part(part, True)
+
+    _mate(obj, dict(zip(("Part", "Source", "Mate", "MateSource"), linked, strict=True)), inputs, assign)
+    if before != parts:
+        obj.MateLinks = [link for link in obj.MateLinks if shows(link, obj.Mate)]
+        obj.Proxy.face_the_mate(obj)
+        obj.Document.recompute()
+
+
+def place_mate(obj: Obj) -> None:
+    """Move the mate's solid, Body or Link to where it meshes with the gear's. Nothing else changes a placement."""
+    result_of(obj)
+    obj.Proxy.move_mate(obj)
+    obj.Document.recompute()
 
 
 def _mate(obj: Obj, links: dict[str, Obj], inputs: Work, assign: Callable[[], None]) -> None:

@@ -5,7 +5,7 @@ import FreeCADGui
 from flankmap.core.languages.message import joined, msg
 from flankmap.workbench.commands.command import document, objects_of, subject
 
-RESULTS = ("inspection", "hobbing", "assembly", "roll", "comparison")
+RESULTS = ("inspection", "hobbing", "assembly", "roll", "mesh", "comparison")
 """The kinds of object that hold a result."""
 
 
@@ -125,6 +125,12 @@ def roll() -> None:
     from flankmap.workbench.panels.roll import RollPanel
 
     RollPanel(part_and_source(subject("part", "inspection", "hobbing"))[0]).show()
+
+
+def mesh() -> None:
+    from flankmap.workbench.panels.mesh import MeshPanel
+
+    MeshPanel(document()).show()
 
 
 def display() -> None:

@@ -169,6 +169,14 @@ TOOLBARS = {
             actions.roll,
             ("part",),
         ),
+        Command(
+            "FlankMap_Mesh",
+            msg("Gear pair"),
+            msg("Run a gear with its mate: backlash, contact pattern and transmission error"),
+            "mesh",
+            actions.mesh,
+            ("part",),
+        ),
     ],
     "FlankMap results": [
         Command(

@@ -49,6 +49,12 @@ def _roll(obj: Any) -> None:
     RollPanel(_part_of(obj), obj).show()
 
 
+def _mesh(obj: Any) -> None:
+    from flankmap.workbench.panels.mesh import MeshPanel
+
+    MeshPanel(obj.Document, obj).show()
+
+
 def _results(obj: Any) -> None:
     from flankmap.workbench.panels.results import ResultsPanel
 
@@ -73,7 +79,7 @@ def _comparison(obj: Any) -> None:
 
 def register_editors() -> None:
     RESULT_PANELS.update(
-        dict.fromkeys(("InspectionView", "HobbingView", "AssemblyView", "RollView"), _results),
+        dict.fromkeys(("InspectionView", "HobbingView", "AssemblyView", "RollView", "MeshView"), _results),
         ComparisonView=_comparison,
         FacesView=_faces,
     )
@@ -86,4 +92,5 @@ def register_editors() -> None:
         HobbingView=_hobbing,
         AssemblyView=_assembly,
         RollView=_roll,
+        MeshView=_mesh,
     )

@@ -6,6 +6,7 @@ from typing import Any
 from flankmap.core.job.identity import Identity
 from flankmap.core.results.assembly import AssemblyResult
 from flankmap.core.results.faces import FaceInspection
+from flankmap.core.results.mesh import MeshResult
 from flankmap.workbench.objects.base import Obj
 from flankmap.workbench.objects.tables import TableProperties
 
@@ -35,6 +36,8 @@ def identified(result: Any, obj: Obj) -> Any:
     identity = identity_of(obj)
     if isinstance(result, AssemblyResult) and result.hub.identity != (hub := identity_of(obj.Hub, obj.HubSource)):
         result = replace(result, hub=replace(result.hub, identity=hub))
+    if isinstance(result, MeshResult) and result.mate.identity != (mate := identity_of(obj.Mate, obj.MateSource)):
+        result = replace(result, mate=replace(result.mate, identity=mate))
     if result.identity == identity:
         return result
     if isinstance(result, FaceInspection):

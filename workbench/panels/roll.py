@@ -6,7 +6,7 @@ from flankmap.core.job.mating import Master
 from flankmap.core.languages.message import msg
 from flankmap.core.reports.mating import roll_plot
 from flankmap.workbench import api
-from flankmap.workbench.compat import QtCore, QtWidgets
+from flankmap.workbench.compat import QtWidgets
 from flankmap.workbench.host.language import tr
 from flankmap.workbench.objects.roll import MASTER, holds_trace
 from flankmap.workbench.objects.sources import part_and_source
@@ -14,14 +14,11 @@ from flankmap.workbench.panels.base import ComputingPanel
 from flankmap.workbench.panels.choices import ObjectChoice
 from flankmap.workbench.panels.form import KeyForm, section
 from flankmap.workbench.panels.identity import OF_ONE_PART, IdentityForm
-from flankmap.workbench.panels.pictures import PictureWidget
 from flankmap.workbench.panels.selection import selected_objects
-from flankmap.workbench.panels.tables import Button, buttons
+from flankmap.workbench.panels.turntable import Turntable
 from flankmap.workbench.panels.verdicts import show_verdict
 
 _FIRST = ("teeth", "profile_shift")
-_STEPS = 10
-"""Of the slider, in a degree."""
 _MASTER_TEETH = 30
 """At first; inside a ring gear, at most two thirds of its teeth."""
 
@@ -46,23 +43,9 @@ class RollPanel(ComputingPanel):
         kept = part.Proxy.kept_job(part).master.to_mapping()
         for form in (self.first, self.more):
             form.load({"teeth": teeth} | kept if obj is None else MASTER.read(obj))
-        self.trace, self.slider = PictureWidget(), QtWidgets.QSlider(QtCore.Qt.Orientation.Horizontal)
-        self.slider.setObjectName("turn")
-        self.slider.setToolTip(tr(msg("Turn the gears")))
-        self.slider.setRange(0, 360 * _STEPS - 1)
-        self.slider.setValue(0 if obj is None else round(obj.ViewObject.Turn % 360 * _STEPS))
-        self.slider.valueChanged.connect(lambda _: self.turn())
-        self.player = QtCore.QTimer(self.form, interval=50)
-        self.player.timeout.connect(lambda: self.slider.setValue((self.slider.value() + 5) % (360 * _STEPS)))
-        for index, widget in enumerate((self.first, self.trace, self.slider)):
-            self.layout.insertWidget(index, widget)
-        self.layout.insertLayout(
-            3,
-            buttons(
-                Button(msg("Run"), msg("Let the gears turn"), self.player.start),
-                Button(msg("Stop"), msg("Hold them where they are"), self.player.stop),
-            ),
-        )
+        self.turntable = Turntable(roll_plot)
+        self.layout.insertWidget(0, self.first)
+        self.layout.insertWidget(1, self.turntable)
         self.layout.addWidget(section(msg("Tester and limits"), self.more))
         self.identity = IdentityForm(OF_ONE_PART, obj)
         self.layout.addWidget(self.identity.box)
@@ -78,17 +61,8 @@ class RollPanel(ComputingPanel):
         self.identity.store(self.obj)
         result = api.result_of(self.obj)
         show_verdict(self.message, result, more=result.notes)
-        self.turn()
-
-    def turn(self) -> None:
-        if self.obj is None or (result := self.obj.Proxy.result(self.obj)) is None:
-            return
-        self.obj.ViewObject.Turn = angle = self.slider.value() / _STEPS
-        picture = roll_plot(result, (250, 130), angle)
-        self.trace.setVisible(picture is not None)
-        if picture is not None:
-            self.trace.set_picture(picture)
+        self.turntable.follow(self.obj)
 
     def close(self) -> None:
-        self.player.stop()
+        self.turntable.player.stop()
         super().close()

@@ -25,7 +25,7 @@ from flankmap.workbench.panels.form import FieldUnit, TypedField
 from flankmap.workbench.panels.limit_search import LimitSearch
 
 _SCOPES = {
-    "gear": Scope.INVOLUTE | Scope.ROLL,
+    "gear": Scope.INVOLUTE | Scope.ROLL | Scope.MESH,
     "involute-spline": Scope.INVOLUTE | Scope.ASSEMBLY,
     "straight-spline": Scope.STRAIGHT | Scope.ASSEMBLY,
 }

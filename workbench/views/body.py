@@ -11,6 +11,7 @@ from flankmap.core.languages.message import msg
 from flankmap.core.parts.geometry import Geometry
 from flankmap.core.reports.colours import UNMEASURED, ColourScale
 from flankmap.core.solids.scanned import on_blank
+from flankmap.workbench.objects.placements import base_feature
 from flankmap.workbench.objects.teeth import finished_shape
 from flankmap.workbench.shapes.seat import blank_of
 from flankmap.workbench.views.nodes import PointSet, fill, group, node, unpickable
@@ -42,15 +43,20 @@ class BodyAround:
             return points
         teeth, deflection = inspection.Part, _DEFLECTION * geometry.radii[1]
         shape = finished_shape(teeth)
-        if self.meshed is None or not self.meshed[0].isEqual(shape) or self.meshed[1] != teeth.Placement:
-            self.meshed = shape, teeth.Placement.copy(), _triangles(shape, teeth.Placement, deflection)
-        self._draw(self.meshed[2], geometry)
+        self.draw(teeth, geometry)
         probe = inspection.Measurements[0].ProbeRadius.Value
         values, feet, normals = on_blank(blank_of(shape, teeth.Placement), points, probe)
         found = np.isfinite(values)
         self.values = values[found]
         self.points.place(feet[found] + 2 * deflection * normals[found])
         return np.asarray(points[~found])
+
+    def draw(self, part: Any, geometry: Geometry) -> None:
+        """The Body that a part is cut into, or is the base of."""
+        shape, frame = finished_shape(part), (base_feature(part) or part).Placement
+        if self.meshed is None or not self.meshed[0].isEqual(shape) or self.meshed[1] != frame:
+            self.meshed = shape, frame.copy(), _triangles(shape, frame, _DEFLECTION * geometry.radii[1])
+        self._draw(self.meshed[2], geometry)
 
     def paint(self, scale: ColourScale | None) -> None:
         """Without a scale they are grey, since no verdict speaks of them."""

@@ -26,6 +26,7 @@ from flankmap.core.reports.verdict_map import faces, verdict_colours
 from flankmap.core.results.assembly import AssemblyResult
 from flankmap.core.results.characteristic import Characteristic
 from flankmap.core.results.inspection import Inspection
+from flankmap.core.results.mesh import MeshResult
 from flankmap.core.results.prediction import Prediction
 from flankmap.core.results.roll import RollTest
 from flankmap.workbench.objects.base import add
@@ -181,7 +182,7 @@ class PaintedView(View):
     @property
     def computed(self) -> bool:
         """The points are a grid of ours, not a measurement."""
-        return isinstance(self.result, Prediction | AssemblyResult | RollTest)
+        return isinstance(self.result, Prediction | AssemblyResult | RollTest | MeshResult)
 
     @property
     def colouring(self) -> Colouring:
