@@ -250,6 +250,7 @@ def test_the_command_judges_reports_and_stores_a_pair(tmp_path, monkeypatch, cap
         assert main(["mesh", "job.toml", "--mate", "wheel.toml", "--out", "out", *more]) == status
     assert "Transverse contact ratio εα: 1.635, limit ≥ 1.700" in capsys.readouterr().out
     assert "W-40" in (tmp_path / "out/report.html").read_text("utf-8")
+    assert "Swap the two jobs" in flankmap.mesh("wheel.toml", None, "job.toml").notes[0]
     result = flankmap.mesh("job.toml", None, "wheel.toml")
     save_inspection(result, tmp_path / "stored.npz")
     stored = load_inspection(tmp_path / "stored.npz")

@@ -10,6 +10,7 @@ from flankmap.core.characteristics.meaning import Scope
 from flankmap.core.inspection.limits import DRAWING, OWN_RULE, Limit, Limits, typed_limits
 from flankmap.core.inspection.verdicts import judged
 from flankmap.core.job.job import Job
+from flankmap.core.job.toml_text import literal
 from flankmap.core.languages.message import capitalised, msg
 from flankmap.core.mating.reservations import held_back
 from flankmap.core.mating.surfaces import RealPart
@@ -48,6 +49,7 @@ def evaluate_pair(gear: RealPart, mate: RealPart) -> MeshResult:
         notes.append(
             msg("No allowances hold the wanted backlash. Widen it, or narrow the centre distance's tolerance.")
         )
+    typed = ", ".join(f"{key} = {literal(own)}" for key, own in job.mesh.to_mapping().items())
     return MeshResult(
         job=job,
         mate=mate.job,
@@ -59,6 +61,7 @@ def evaluate_pair(gear: RealPart, mate: RealPart) -> MeshResult:
         characteristics=(*geometry, *held_back(judged(rows, limits, instrument), doubts)),
         notes=tuple(notes),
         unchecked=(*pair_unchecked(gear, mate), *run.unchecked),
+        settings={"[mesh]": typed} if typed else {},
         deviations=run.deviations,
         sources=tuple(source for own in (gear, mate) if own.inspection for source in own.inspection.sources),
     )

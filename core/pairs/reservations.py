@@ -57,6 +57,8 @@ def _unchecked(part: RealPart) -> Iterable[str]:
 
 def pair_notes(pair: GearPair, gear: RealPart, mate: RealPart) -> list[str]:
     notes = _of_each(gear, mate, _notes, _on_member)
+    if mate.job.mesh.to_mapping() and not gear.job.mesh.to_mapping():
+        notes.append(msg("Only the mate's job has a [mesh] table, and that is not read. Swap the two jobs to use it."))
     if pair.contact_ratio < 1:
         notes.append(msg("The transverse contact ratio is below 1, so the pair runs on its overlap."))
     for own in (pair, pair.swapped):

@@ -109,9 +109,10 @@ class MeshView(TurningView):
         result, scale, shown = self.result, self.pattern, self.view.ShowMate
         self.mate.draw(self.pair.mate if self.pair and shown else None)
         if isinstance(result, MeshResult) and shown and result is not self.mate_painted:
-            self.mate.paint(
-                scale and scale.colours(pattern_values(result, scale.marking, self.mate.mesh, True), _STEEL)
-            )
+            if scale is None:
+                self.mate.paint()
+            else:
+                self.mate.paint(scale.colours(pattern_values(result, scale.marking, self.mate.mesh, True), _STEEL))
             self.mate_painted = result
         self._draw_bodies()
 
