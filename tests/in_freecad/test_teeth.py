@@ -127,6 +127,40 @@ def test_later_features_keep_their_faces_and_edges(document, tmp_path):
         assert (sketch.Placement.Base.z, second.Placement.Base.z) == pytest.approx((45, 47))
 
 
+def test_a_drawing_s_dimensions_stay_on_their_edges(document, expected_error):
+    """From 1.0 on, TechDraw may complain of a dimension before FlankMap hears that the view has changed."""
+    body = stepped(document, [(25, 20), (18, 10), (16, 15)])
+    teeth = api.add_teeth(body, plain(6), level(body, 0))
+    api.make_data_table(teeth)
+    view = document.addObject("TechDraw::DrawViewPart", "View")
+    view.Direction, view.Source = FreeCAD.Vector(0, -1, 0), [body]
+    document.Page.addView(view)
+    document.recompute()
+    edges = len(user.until(view.getVisibleEdges))
+    end = next(n for n in range(edges) if view.getEdgeByIndex(n).Length == pytest.approx(15))
+    corners = sorted(range(edges // 2), key=lambda n: round(view.getVertexByIndex(n).Point.y, 3))
+    dimensions = [document.addObject("TechDraw::DrawViewDimension", "Dimension") for _ in range(2)]
+    for dimension, names in zip(dimensions, ([f"Edge{end}"], [f"Vertex{corners[n]}" for n in (0, -1)]), strict=True):
+        dimension.Type, dimension.References2D = "DistanceY", [(view, name) for name in names]
+        document.Page.addView(dimension)
+    document.recompute()
+
+    def values_once(drawn):
+        document.recompute()
+        user.until(lambda: drawn(len(view.getVisibleEdges())), 10)
+        user.wait(0.3)
+        return [dimension.getRawValue() for dimension in dimensions]
+
+    before = values_once(bool)
+    document.openTransaction("More teeth")
+    teeth.Teeth = 11
+    document.recompute()
+    document.commitTransaction()
+    assert values_once(lambda count: count != edges) == pytest.approx(before)
+    document.undo()
+    assert values_once(lambda count: count == edges) == pytest.approx(before)
+
+
 def test_deleted_teeth_leave_their_faces_to_the_blank(document):
     body = stepped(document, [(25, 20), (18, 10), (25, 20)])
     first = api.add_teeth(body, spline(20), level(body, 0))
@@ -179,6 +213,23 @@ def test_limits_and_assembly_are_those_of_the_part(document):
     # f9 ends 10 µm below the size, and F8 begins 10 µm above it. Each flank has half.
     assert api.result_of(assembly).find("flank_clearance").value == pytest.approx(10, abs=0.1)
     assert [obj.Visibility for obj in (shaft, hub, outer, inner)] == [False, False, True, True]
+
+
+def test_a_roll_test_takes_the_feature_where_its_body_is(document):
+    body = stepped(document, [(10, 8), (16, 4)])
+    body.Placement.Base.x = 50
+    teeth = api.add_teeth(body, flankmap.Gear(module=1, teeth=14, length=4, profile_shift=0.0), cylinder(body, 16))
+    user.select(teeth)
+    user.press("FlankMap_Roll")
+    user.enter(teeth="20")
+    user.preview()
+    user.screenshot("roll-on-a-body")
+    user.finish()
+    roll = document.RollTest
+    assert api.result_of(roll).rolling.centre_distance == pytest.approx((14 + 20) / 2, abs=1e-3)
+    assert (roll.Part, tuple(roll.Placement.Base), body.Visibility) == (teeth, pytest.approx((50, 0, 8)), False)
+    document.Step.Height, document.Step001.Placement.Base.z = 11, 11
+    assert api.result_of(roll).find("Fi_radial").value < 0.1 and roll.Placement.Base.z == pytest.approx(11)
 
 
 def test_teeth_that_fail_withdraw_their_table(document, expected_error):

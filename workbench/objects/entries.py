@@ -40,7 +40,7 @@ class Entry:
 
     def agrees(self, obj: Obj, table: Any) -> bool:
         place = self._place(table)
-        value = None if place is None else place[0][place[1]]
+        value: Any = None if place is None else place[0][place[1]]
         return is_number(value) and math.isclose(value, getattr(obj, self.name), abs_tol=1e-9)
 
     def put(self, obj: Obj, table: Any) -> None:

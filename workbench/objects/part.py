@@ -19,6 +19,7 @@ from flankmap.core.solids.build import build_solid
 from flankmap.core.standards.involute_splines import GOST
 from flankmap.workbench.host.language import tr
 from flankmap.workbench.objects.base import HIDDEN, OUTPUT, READ_ONLY, Obj, Proxy, add
+from flankmap.workbench.objects.dimensions import watch_dimensions
 from flankmap.workbench.objects.expressions import settle
 from flankmap.workbench.objects.identity import OF_DESIGN
 from flankmap.workbench.objects.numbering import numbered
@@ -103,6 +104,7 @@ class PartObject(Proxy):
         return {}
 
     def compute(self, obj: Obj) -> None:
+        watch_dimensions(obj)
         try:
             settle(obj, lambda: self._work_out(obj))
             self.build(obj, self.part(obj))

@@ -131,7 +131,7 @@ class TableProperties:
             if differs:
                 setattr(obj, prop, shown)
             for entry in bound_entries(obj, prop) if key.kind == "other" and "Recompute" not in obj.State else ():
-                if not entry.agrees(obj, from_text(shown)):
+                if not entry.agrees(obj, from_text(getattr(obj, prop))):
                     obj.setExpression(entry.name, None)
             if value is None and key.default is None:
                 record[prop] = shown
