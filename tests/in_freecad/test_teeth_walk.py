@@ -7,7 +7,8 @@ import FreeCADGui
 import numpy as np
 import pytest
 import user
-from bodies import disc, level, run_out_volume, section_area, sketch_on, stepped
+from bodies import disc, run_out_volume, section_area
+from modelling import draw, drill, move, pick, turned_blank, type_in
 from scipy.spatial.transform import Rotation
 from shop_parts import Involute, Part, patch, perfect
 from whole_parts import turned
@@ -15,14 +16,6 @@ from whole_parts import turned
 from flankmap.workbench import api
 
 MOVED = FreeCAD.Placement(FreeCAD.Vector(50, -20, 10), FreeCAD.Rotation(FreeCAD.Vector(0, 1, 0), 90))
-
-
-def pick(body, spot, seen_from):
-    """Click a spot of a Body in the 3D view."""
-    FreeCADGui.Selection.clearSelection()
-    user.look(body.Placement.Rotation.multVec(-FreeCAD.Vector(*seen_from)))
-    user.click_at(body.Placement.multVec(FreeCAD.Vector(*spot)))
-    assert FreeCADGui.Selection.getSelectionEx()[0].SubElementNames[0].startswith("Face")
 
 
 def spline_outline(feature, reference=30):
@@ -68,9 +61,10 @@ def scan(spline, collar):
 
 
 def test_a_shaft_and_its_hub(document, tmp_path):
-    body = stepped(document, [(25, 20), (50, 15), (32, 20), (29.6, 45)])
-    body.Label, body.Placement = "Shaft", MOVED
-    document.recompute()
+    body = turned_blank(document, [(25, 20), (50, 15), (32, 20), (29.6, 45)])
+    body.Label = "Shaft"
+    move(body, xPos=50, yPos=-20, zPos=10, pitchAngle=90)
+    assert body.Placement.toMatrix().A == pytest.approx(MOVED.toMatrix().A, abs=1e-9)
 
     pick(body, (3, 3, 100), (0.3, 0.3, 1))
     user.press("FlankMap_CutTeeth")
@@ -93,17 +87,11 @@ def test_a_shaft_and_its_hub(document, tmp_path):
     assert (gear.BaseFeature, gear.Length.Value) == (spline, 15)
 
     # A centre hole from a sketch on the spline's end face, and a drawing with the gear's data.
-    sketch = sketch_on(body, level(body, 100), 2)
-    hole = body.newObject("PartDesign::Pocket", "Hole")
-    hole.Profile, hole.Length = sketch, 6
-    document.recompute()
-    hole.Visibility = True
+    sketch = drill(body, 100)
+    hole, (circle,) = body.Tip, sketch.Geometry
     user.select(gear)
     user.press("FlankMap_DataTable")
-    drawn = document.addObject("TechDraw::DrawViewPart", "View")
-    drawn.CoarseView, drawn.Direction, drawn.Source = True, FreeCAD.Vector(0, -1, 0), [body]
-    document.Page.addView(drawn)
-    document.recompute()
+    drawn = draw(body, (0, -1, 0))
 
     def height_drawn():
         edges = user.until(drawn.getVisibleEdges)
@@ -112,21 +100,25 @@ def test_a_shaft_and_its_hub(document, tmp_path):
     table, before = document.DataTable.Symbol, height_drawn()
     user.edit(gear)
     user.enter(teeth="13")
-    document.Step002.Radius = 15.5
+    user.finish()
+    user.edit(document.Cylinder002)
+    type_in(cylinderRadius=15.5)
     user.finish()
     assert not [obj.Label for obj in document.Objects if "Invalid" in obj.State]
     assert body.Shape.isValid()
     assert len(body.Shape.Solids) == 1
-    assert body.Shape.Volume == pytest.approx(by_hand(spline, 13, 31) - disc(4) * 6, rel=1e-4)
+    assert body.Shape.Volume == pytest.approx(
+        by_hand(spline, 13, 31) - disc(2 * circle.Radius) * hole.Length.Value, rel=1e-4
+    )
     assert sketch.Placement.Base.z == pytest.approx(100)
     assert [feature for feature in body.Group if feature.Visibility] == [hole]
     assert document.DataTable.Symbol != table
     user.until(lambda: height_drawn() > before + 2)
     document.Page.ViewObject.hide()
 
-    hub = stepped(document, [(45, 20)], bore=26)
-    hub.Label, hub.Placement.Base = "Hub", FreeCAD.Vector(190, -20, 0)
-    document.recompute()
+    hub = turned_blank(document, [(45, 20)], bore=26)
+    hub.Label = "Hub"
+    move(hub, xPos=190, yPos=-20)
     pick(hub, (0, 13, 12), (0, -1, 1))
     user.press("FlankMap_CutTeeth")
     assert " N " in user.field("designation").text()
