@@ -16,6 +16,7 @@ from flankmap.core.pairs.evaluation import evaluate_pair
 from flankmap.core.pairs.mounting import pair_of
 from flankmap.core.results.inspection import Inspection
 from flankmap.core.results.mesh import MeshResult
+from flankmap.core.results.prediction import Prediction
 from flankmap.workbench.host import background
 from flankmap.workbench.objects.base import HIDDEN, Obj, add, container_placement, global_placement
 from flankmap.workbench.objects.identity import OF_PIECE
@@ -40,8 +41,8 @@ class MeshInputs:
     @classmethod
     def of(cls, part: Obj, source: Obj, mate: Obj, mate_source: Obj, options: Mesh) -> "MeshInputs":
         (surface, mark), (mate_surface, mate_mark) = surface_of(part, source), surface_of(mate, mate_source)
-        job = part.Proxy.job(part, mesh=options, shaft=shaft_of(part) if options.bearings else Shaft())
-        other = mate.Proxy.job(mate, shaft=shaft_of(mate) if options.mate_bearings else Shaft())
+        job = part.Proxy.job(part, mesh=options, shaft=shaft_of(part, surface) if options.bearings else Shaft())
+        other = mate.Proxy.job(mate, shaft=shaft_of(mate, mate_surface) if options.mate_bearings else Shaft())
         return cls(job, surface, other, mate_surface, repr((job.to_mapping(), mark, other.to_mapping(), mate_mark)))
 
     def run(self) -> MeshResult:
@@ -49,9 +50,9 @@ class MeshInputs:
         return background.run(msg("Running the gears…"), lambda: evaluate_pair(gear, mate))
 
 
-def shaft_of(part: Obj) -> Shaft:
-    """That of the part's imported job, or else of the Body that its teeth are cut into."""
-    kept: Shaft = part.Proxy.kept_job(part).shaft
+def shaft_of(part: Obj, surface: Inspection | None = None) -> Shaft:
+    """That of the part's hobbing or of its imported job, or else of the Body that its teeth are cut into."""
+    kept: Shaft = (surface.job if isinstance(surface, Prediction) else part.Proxy.kept_job(part)).shaft
     return kept if kept.segments else replace(kept, **part.Proxy.shaft(part))
 
 
