@@ -214,6 +214,12 @@ def test_a_tolerance_that_lets_the_teeth_jam_or_the_tips_touch_fails():
     assert result.verdict == "fail"
 
 
+def test_the_least_contact_ratio_is_that_of_the_shortest_tips_in_the_widest_housing():
+    result = mesh(gear(20), gear(40), [{"major_diameter": [-400, 0]}, {}], centre_distance_tolerance=50)
+    worst = mesh(gear(20, tip_diameter=43.6), gear(40), centre_distance=60.05)
+    assert result.find("total_contact_ratio").value == pytest.approx(worst.find("contact_ratio").value)
+
+
 @pytest.mark.parametrize(
     ("first", "second", "options", "cause"),
     [

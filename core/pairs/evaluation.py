@@ -123,9 +123,9 @@ def _with_tolerances(
     if least is None or most is None:
         return list(rows), None
     plays = [thickness_play(own.job) for own in (gear, mate) if not is_sized(own)]
-    backlash = backlash_ranges(
-        pair, (least, most), [*plays, distance_play(pair, gear.job.mesh.centre_distance_tolerance)]
-    )
+    plays.append(distance_play(pair, gear.job.mesh.centre_distance_tolerance))
     rounding = _ROUNDED_SHIFTS * pair.teeth.module / UM
-    values = {id: 0.0 if -rounding < end < 0 else end for id, end in zip(_BACKLASH, backlash.worst_case, strict=True)}
+    least, most = (0.0 if -rounding < end < 0 else end for end in (least, most))
+    backlash = backlash_ranges(pair, (least, most), plays)
+    values = dict(zip(_BACKLASH, backlash.worst_case, strict=True))
     return [replace(entry, value=values[entry.id]) if entry.id in values else entry for entry in rows], backlash

@@ -1,6 +1,7 @@
 """A pair's geometry as rows and records."""
 
 import math
+from dataclasses import replace
 
 from flankmap.core.base.arrays import UM
 from flankmap.core.inspection.cylinders import cylinder_regions
@@ -10,7 +11,7 @@ from flankmap.core.mating.surfaces import RealPart
 from flankmap.core.pairs.geometry import GearPair
 from flankmap.core.pairs.interference import Cut, cut_by_mate, enters_radially
 from flankmap.core.pairs.shifts import suiting_distance, suiting_shift
-from flankmap.core.parts.geometry import Region
+from flankmap.core.parts.geometry import Geometry, Region
 from flankmap.core.results.characteristic import Characteristic, row
 from flankmap.core.results.mesh import Layout, Member
 
@@ -44,30 +45,41 @@ def geometry_rows(pair: GearPair, gear: RealPart, mate: RealPart) -> tuple[list[
     """The rows, and what interferes if anything does. What a tolerance can spoil is taken at its worse end."""
     ends = pair.within(gear.job.mesh.centre_distance_tolerance * UM)
     (gear_tip, gear_root), (mate_tip, mate_root) = (
-        [_excess(p, on) for on in (Region.TIP, Region.ROOT)] for p in (gear, mate)
+        [_excess(own, on)[1] for on in (Region.TIP, Region.ROOT)] for own in (gear, mate)
     )
     clearance = min(ends[0].tip_clearance - gear_tip - mate_root, ends[0].swapped.tip_clearance - mate_tip - gear_root)
     in_gear, in_mate = (
         max((cut_by_mate(end, max(longer, 0)) for end in dict.fromkeys(own)), key=lambda cut: cut.depth)
         for own, longer in ((ends, mate_tip), ([end.swapped for end in ends], gear_tip))
     )
+    shortest = replace(ends[1], gear=_with_shortest_tips(gear), mate=_with_shortest_tips(mate))
     rows = [
         row("contact_ratio", pair.contact_ratio, ""),
         row("overlap_ratio", pair.overlap_ratio, ""),
-        row("total_contact_ratio", min(end.total_contact_ratio for end in ends), ""),
+        row("total_contact_ratio", max(shortest.total_contact_ratio, 0), ""),
         row("tip_clearance", clearance, ""),
         row("interference", max(in_gear.depth, in_mate.depth) / UM, ""),
     ]
     return rows, _cause(in_gear, in_mate)
 
 
-def _excess(part: RealPart, region: Region) -> float:
-    """mm of material on the tips or in the roots: as found, or else the most that the limits allow."""
+def _excess(part: RealPart, region: Region) -> tuple[float, float]:
+    """The least and the most mm of material on the tips or in the roots: as found, or else as the limits allow."""
     id = next(f"{name}_diameter" for name, own in cylinder_regions(part.geometry).items() if own == region)
     for entry in part.inspection.characteristics if part.inspection else ():
         if entry.id == id and entry.value is not None:
-            return part.geometry.sense * entry.value / 2 * UM
-    return tolerance_zones(part.job).get(region, (0.0, 0.0))[1] * UM
+            found = part.geometry.sense * entry.value / 2 * UM
+            return found, found
+    least, most = tolerance_zones(part.job).get(region, (0.0, 0.0))
+    return least * UM, most * UM
+
+
+def _with_shortest_tips(part: RealPart) -> Geometry:
+    """For the path of contact alone: its outline stays the nominal one."""
+    geometry, teeth = part.geometry, part.geometry.involute
+    assert teeth is not None
+    tip = teeth.tip_radius + teeth.sense * min(_excess(part, Region.TIP)[0], 0)
+    return replace(geometry, involute=replace(teeth, tip_radius=tip))
 
 
 def _cause(in_gear: Cut, in_mate: Cut) -> str:
