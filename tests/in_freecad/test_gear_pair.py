@@ -128,7 +128,9 @@ def test_the_gears_keep_their_places_until_the_mate_is_moved_into_mesh(document)
 def test_a_measured_pinion_runs_in_a_ring_gear(document, tmp_path):
     surface = truth.gear(2, 15, 4, x=0.3)
     sampled = surface.sample(5000)
-    np.savetxt(tmp_path / "pinion.xyz", sampled.moved(np.where((sampled.tooth == 4) & (sampled.region == "left"), 8, 0)))
+    np.savetxt(
+        tmp_path / "pinion.xyz", sampled.moved(np.where((sampled.tooth == 4) & (sampled.region == "left"), 8, 0))
+    )
     pinion = api.make_part(document, flankmap.Job.from_mapping({"part": surface.job}))
     points = api.import_points(document, tmp_path / "pinion.xyz")
     inspection = api.make_inspection(pinion, points, measurement=flankmap.Measurement(datum="none"))
