@@ -239,7 +239,7 @@ def test_the_least_contact_ratio_is_that_of_the_shortest_tips_in_the_widest_hous
         (gear(20), gear(40, tip_diameter=85.4), {}, "reach 0.200 mm beyond.*85.000"),
         (gear(20), gear(40), {"axial_offset": 20}, "miss each other"),
         (gear(20), gear(40), {"position": 41}, "from 1 to 40"),
-        (gear(20), gear(40), {"least_backlash": 90, "greatest_backlash": 50}, "at least 90 and at most 50"),
+        (gear(20), gear(40), {"least_backlash": 90, "greatest_backlash": 50}, "at least 90 µm and at most 50"),
         (gear(60, profile_shift=1), gear(64, internal=True), {}, "No centre distance suits"),
     ],
 )

@@ -87,7 +87,7 @@ def pair_limits(job: Job) -> Limits:
     if greatest is not None and greatest <= least:
         raise JobError(
             msg(
-                "The backlash is to be at least {least:g} and at most {greatest:g} µm. Correct one of the two.",
+                "The backlash is to be at least {least:g} µm and at most {greatest:g} µm. Correct one of the two.",
                 least=least,
                 greatest=greatest,
             )
