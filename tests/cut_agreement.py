@@ -1,6 +1,6 @@
 """FlankMap's prediction beside the cut of worm_cut.py, for each cause alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import cos, sin
 
 import numpy as np
@@ -8,6 +8,12 @@ from hobbed_parts import changed, job_of, without_turn
 from worm_cut import UM, Gear, cut
 
 import flankmap
+from flankmap.core.hobbing.prediction import surface
+from flankmap.core.hobbing.process import Process
+from flankmap.core.inspection.acceptance import acceptance_of
+from flankmap.core.inspection.evaluate import evaluate_points
+from flankmap.core.inspection.findings import Findings
+from flankmap.core.results.inspection import target_of
 
 SHARE, LEAST = 0.05, 0.3
 """The two agree within this share of the effect, or within this many µm."""
@@ -27,13 +33,13 @@ GEARS = {
 }
 
 _MANDREL = {"segments": [{"length": 240, "diameter": 32}], "teeth_start": 60, "theory": "euler-bernoulli"}
-_MARKS, _FINE, _FLATS = {"feed": 3}, {"feed": 0.5}, {"gashes": 12}
+_MARKS, _FLATS = {"feed": 3}, {"gashes": 12}
 _NO_FORCE = {"radial": 0, "tangential": 0, "axial": 0}
 CASES = {
     "Infeed": {"cutting": {"infeed": 40}},
     "Crowning by infeed": {"cutting": {"correction": [(z, 58.5 * (z / 15 - 1) ** 2) for z in range(-9, 46)]}},
     "Feed marks": {"cutting": _MARKS},
-    "Generating flats": {"hob": {"gashes": 8}, "cutting": _FINE},
+    "Generating flats": {"hob": {"gashes": 8}},
     "Centre holes": {
         "shaft": _MANDREL,
         "blank": {"head_offset": 30, "head_offset_angle": 40, "tail_offset": 50, "tail_offset_angle": 170},
@@ -59,7 +65,6 @@ CASES = {
     "Rake": {"hob": {"rake_error": 2}},
     "Gash spacing": {
         "hob": _FLATS | {"gash_spacing_error": 80, "gash_spacing_error_order": 3, "gash_spacing_error_angle": 20},
-        "cutting": _FINE,
     },
     "Gash lead, shifted": {
         "hob": {"gash_lead_error": 400, "shift": -10, "shift_step": 4, "width": 120},
@@ -101,60 +106,60 @@ class Difference:
 
 
 def case_job(gear, case):
+    """Unless the case says otherwise, feed and gashes are so fine that their marks do not hide its cause."""
     part, hob, direction = GEARS[gear]
-    job = {"part": part, "hob": hob | {"diameter": 80}, "cutting": {"direction": direction}}
-    return changed(job | {"measurement": {"datum": "none"}, "force": _NO_FORCE}, **CASES[case])
-
-
-def _cuttable(job):
-    """A job may leave out the gashes or the feed. The cut then takes so many edges that they leave under 0.03 µm."""
-    gashes = 72 * job["hob"].get("starts", 1)
-    return job | {"hob": {"gashes": gashes} | job["hob"], "cutting": {"feed": 0.1} | job["cutting"]}
+    hob = hob | {"diameter": 80, "gashes": 20 * hob.get("starts", 1)}
+    job = {"part": part, "hob": hob, "cutting": {"feed": 0.5, "direction": direction}, "force": _NO_FORCE}
+    return changed(job, **CASES[case])
 
 
 def _feet(gear, found, rows):
-    """The places on the nominal flanks that a result's points belong to."""
+    """The places on the nominal flanks that a result's points belong to, and their normals."""
     side = np.where(found.on(flankmap.Region.LEFT)[rows], 1, -1)
     points, excess = found.points[rows], found.deviation[rows] * UM
     roll = gear.roll(np.hypot(points[:, 0], points[:, 1])) - excess * cos(gear.base_helix)
-    feet, normals = gear.flank(
-        found.tooth[rows].astype(int), side, roll, points[:, 2] + side * excess * sin(gear.base_helix)
-    )
+    z = points[:, 2] + side * excess * sin(gear.base_helix)
+    feet, normals = gear.flank(found.tooth[rows].astype(int), side, roll, z)
     assert np.abs(feet + normals * excess[:, None] - points).max() < 1e-5
     return feet, normals
 
 
-def _both(job, count=None):
-    prediction = flankmap.predict(job_of(job))
-    found = prediction.deviations
-    rows = np.flatnonzero(found.on(flankmap.Region.LEFT) | found.on(flankmap.Region.RIGHT))
-    rows = rows if count is None else np.random.default_rng(0).choice(rows, count, replace=False)
+def _as_cut(job, found, rows):
+    """The predicted surface, with these of its points where the worm leaves them."""
     feet, normals = _feet(Gear(**job["part"]), found, rows)
-    predicted = found.deviation[rows]
+    points, excess = found.points.copy(), found.deviation.copy()
     # A turn of all teeth is no error, so the cut is turned to the prediction.
-    return (
-        prediction,
-        feet,
-        normals,
-        predicted,
-        predicted + without_turn(cut(_cuttable(job), feet, normals) - predicted, feet, normals),
-    )
+    excess[rows] += without_turn(cut(job, feet, normals) - excess[rows], feet, normals)
+    points[rows] = feet + normals * excess[rows, None] * UM
+    return replace(found, points=points, deviation=excess)
 
 
-def _at_points(predicted, truth):
-    return Difference("points", float(np.abs(predicted - truth).max()), float(np.abs(truth).max()))
+def _on_flanks(found):
+    return np.flatnonzero(found.on(flankmap.Region.LEFT, flankmap.Region.RIGHT))
+
+
+def _at_points(found, truth, rows):
+    predicted, true = found.deviation[rows], truth.deviation[rows]
+    return Difference("points", float(np.abs(predicted - true).max()), float(np.abs(true).max()))
 
 
 def point_difference(job, count=1500):
-    return _at_points(*_both(job, count)[3:])
+    """At the worst of some of the predicted points."""
+    found = surface(Process.of(job_of(job)), coarse=True)
+    rows = np.random.default_rng(0).choice(_on_flanks(found), count, replace=False)
+    return _at_points(found, _as_cut(job, found, rows), rows)
 
 
 def differences(job):
-    """At the worst of all predicted points, and in the worst value. The cut's values come from an inspection of it."""
-    prediction, feet, normals, predicted, truth = _both(job)
-    inspection = flankmap.inspect(job_of(job), feet + normals * truth[:, None] * UM)
-    true = {(row.id, row.tooth, row.flank): row.value for row in inspection.characteristics}
+    """At the worst of all predicted points, and in the worst value. Both surfaces are evaluated as free of noise."""
+    prediction = flankmap.predict(job_of(job))
+    found, told, findings = prediction.deviations, prediction.job, Findings()
+    truth = _as_cut(job, found, _on_flanks(found))
+    evaluate_points(
+        findings, told, acceptance_of(told), target_of(told, 0), truth, prediction.alignment, measured=False
+    )
+    true = {(row.id, row.tooth, row.flank): row.value for row in findings.rows}
     rows = [(row, true[row.id, row.tooth, row.flank]) for row in prediction.characteristics if row.id in VALUES]
     assert {row.id for row, _ in rows} == VALUES
     values = [Difference(row.id, abs(row.value - value), abs(value)) for row, value in rows]
-    return _at_points(predicted, truth), max(values, key=lambda difference: difference.use)
+    return _at_points(found, truth, _on_flanks(found)), max(values, key=lambda difference: difference.use)

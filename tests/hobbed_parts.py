@@ -56,6 +56,8 @@ def with_causes(job, causes):
     """`causes` gives a size and an angle by the key's name. The angle is None for a cause that has none."""
     for name, (size, angle) in causes.items():
         job = changed(job, **{CAUSES[name].table: {name: size} | ({} if angle is None else {f"{name}_angle": angle})})
+    if "gash_spacing_error" in causes and "gash_waves" in job.get("chance", {}):
+        job = changed(job, hob={"gash_spacing_error_order": job["chance"]["gash_waves"]})
     return job
 
 
@@ -112,7 +114,11 @@ def random_part(seed):
     causes = {}
     for name in rng.choice(possible, rng.integers(1, 4), replace=False).tolist():
         size, angle, sign = rng.uniform(*CAUSES[name].sizes), rng.uniform(0, 360), int(rng.choice([-1, 1]))
+        if name == "thread_spacing_error" and job["hob"]["starts"] == 2:
+            # Two threads have no phases between these.
+            angle = 90 + 90 * sign
         causes[name] = (size, angle) if CAUSES[name].phased else (sign * size, None)
+    job["chance"]["gash_waves"] = int(rng.integers(1, 4))
     return job, causes
 
 

@@ -207,7 +207,8 @@ class Machine:
         table = abs(vector(errors, "table_error")) * (errors.get("table_error_order", 1) > 4)
         # On helical teeth the flats move on from turn to turn, and with several starts the threads take turns.
         flats = self.gear.rolls[1] * (2 * pi / (self.ratio * worm.gashes)) ** 2 / 8
-        threads = 2 * (mounting + abs(worm.threads)) * (worm.starts > 1)
+        # A hob that runs out can also cut deepest from two heights, with a low ridge between them.
+        threads = 2 * (mounting + abs(worm.threads)) if worm.starts > 1 else mounting / 10
         return 2 * (mounting + spacing + table), flats + 2 * spacing + threads
 
 
