@@ -364,9 +364,12 @@ def test_diagnosis_recovers_three_causes(truths, record_property):
     )
     found = fitted(flankmap.diagnose(known, measured(real)))
     record_property("error", max(abs(found[name]["value"] / value - 1) for name, value in truths.items()))
-    assert {name for name, entry in found.items() if entry["remark"] == "fitted"} == set(truths)
+    assert {name for name, entry in found.items() if entry["remark"] == "fitted"} == {*truths, "depth"}
+    assert found["depth"]["value"] == pytest.approx(12, abs=0.5)
     for name, value in truths.items():
-        assert found[name]["value"] == pytest.approx(value, rel=0.035)
+        # So short a flank takes in little of the hob's wave, and the scatter alone leaves it uncertain by 4 %.
+        assert found[name]["value"] == pytest.approx(value, rel=0.035 if name == "hob_runout" else 0.008)
+        assert abs(found[name]["value"] - value) < 2.5 * found[name]["interval"]
 
 
 def test_diagnosis_says_what_it_cannot_tell_apart(tmp_path):

@@ -114,7 +114,8 @@ def make_parser() -> argparse.ArgumentParser:
     predict.add_argument("--causes", action="store_true", help="rank the causes even without a report")
     predict.add_argument("--measured", nargs="+", metavar="POINTS", help="a real part, to set beside the prediction")
     evaluating("optimise", "find the fastest hobbing regime that holds the tolerances", run.optimise, None)
-    diagnose = evaluating("diagnose", "fit the hobbing process to a measured part", run.diagnose, "+")
+    diagnose = evaluating("diagnose", "find the faults of the hobbing from a measured part or a lot", run.diagnose, "+")
+    diagnose.add_argument("--lot", action="store_true", help="each file is a part of its own, as in a folder")
     diagnose.add_argument("--fit", nargs="+", metavar="UNKNOWN", help="fit just these, such as force_scale hob_runout")
 
     assemble = evaluating("assemble", "put a spline shaft into its hub", run.assemble, "*")

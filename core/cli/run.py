@@ -123,7 +123,12 @@ def diagnose(arguments: argparse.Namespace) -> int:
     from flankmap.core.tasks import api
 
     result = api.diagnose(
-        job_of(arguments), arguments.files, unknowns=arguments.fit, out=arguments.out, report=not arguments.no_report
+        job_of(arguments),
+        arguments.files,
+        lot=arguments.lot,
+        unknowns=arguments.fit,
+        out=arguments.out,
+        report=not arguments.no_report,
     )
     status = _conclude(result, arguments)
     # A diagnosis is made of a bad part, so a fail is no news.

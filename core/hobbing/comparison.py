@@ -6,8 +6,10 @@ import numpy as np
 
 from flankmap.core.base.arrays import Array, sample
 from flankmap.core.base.errors import JobError
-from flankmap.core.hobbing.envelope import Spots, excess
+from flankmap.core.hobbing.envelope import excess
 from flankmap.core.hobbing.process import Process
+from flankmap.core.hobbing.rack import Rack
+from flankmap.core.hobbing.spots import Spots
 from flankmap.core.languages.message import msg
 from flankmap.core.parts.distance import nearest
 from flankmap.core.parts.geometry import Region
@@ -24,35 +26,41 @@ _ABOVE_FORM_CIRCLE = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Measured:
-    rows: Array
     spots: Spots
     feet: Array
     normals: Array
 
     @classmethod
-    def of(cls, process: Process, inspection: Inspection, rows: Array) -> "Measured":
-        points = inspection.deviations.points[rows]
-        near = nearest(process.rack.geometry, points)
+    def of(cls, rack: Rack, points: Array, region: Array) -> "Measured":
+        near = nearest(rack.geometry, points)
         feet = near.foot(points)
-        return cls(
-            rows, Spots.of(process.rack, feet, near.normal, inspection.deviations.region[rows]), feet, near.normal
-        )
+        return cls(Spots.of(rack, feet, near.normal, region), feet, near.normal)
+
+    @property
+    def on_flanks(self) -> Array:
+        return np.isin(self.spots.region, (Region.LEFT, Region.RIGHT))
+
+    def _moments(self) -> Array:
+        return np.cross(self.feet - self.feet.mean(axis=0) * [0, 0, 1], self.normals)
+
+    def axis_columns(self) -> Array:
+        """The deviations for two offsets and two tilts of the axis, in mm and radians."""
+        return np.column_stack([self.normals[:, :2], self._moments()[:, :2]])
 
     def pose_columns(self, datum: str) -> Array:
         """What the measurement's alignment has taken out: a turn, and with the teeth as datum their whole axis."""
-        moment = np.cross(self.feet - self.feet.mean(axis=0) * [0, 0, 1], self.normals)
         return np.column_stack(
-            [moment[:, 2], *([self.normals[:, :2], moment[:, :2]] if datum in DATUMS_FROM_THE_CUT else [])]
+            [self._moments()[:, 2], *([self.axis_columns()] if datum in DATUMS_FROM_THE_CUT else [])]
         )
 
 
-def generated(process: Process, inspection: Inspection) -> Array:
+def generated(rack: Rack, inspection: Inspection) -> Array:
     """The points that the hob's flanks and tip made."""
     if isinstance(inspection, CheckerInspection):
         raise JobError(msg("A gear checker's traces have no common zero. Compare with measured points instead."))
     found = inspection.deviations
     radius = np.hypot(found.points[:, 0], found.points[:, 1])
-    return found.mid_flank & (radius > process.rack.form_radius + _ABOVE_FORM_CIRCLE * process.rack.geometry.depth)
+    return found.mid_flank & (radius > rack.form_radius + _ABOVE_FORM_CIRCLE * rack.geometry.depth)
 
 
 def spots_over(measured: Inspection, most: int) -> tuple[Array, Array, Array]:
@@ -65,11 +73,11 @@ def spots_over(measured: Inspection, most: int) -> tuple[Array, Array, Array]:
 
 def difference(process: Process, inspection: Inspection) -> Deviations:
     """Measured minus predicted. Feed marks and flats are not subtracted, since their phase on the part is unknown."""
-    found, flanks = inspection.deviations, generated(process, inspection)
-    measured = Measured.of(process, inspection, np.flatnonzero(flanks | found.on(Region.TIP, Region.ROOT)))
+    found, flanks = inspection.deviations, generated(process.rack, inspection)
+    rows = np.flatnonzero(flanks | found.on(Region.TIP, Region.ROOT))
+    measured = Measured.of(process.rack, found.points[rows], found.region[rows])
     predicted, pose = excess(process.only(SMOOTH), measured.spots), measured.pose_columns(inspection.alignment.datum)
-    on = flanks[measured.rows]
-    left = found.deviation[measured.rows] - predicted
+    on = flanks[rows]
+    left = found.deviation[rows] - predicted
     left -= pose @ np.linalg.lstsq(np.column_stack([pose, np.ones(len(pose))])[on], left[on], rcond=None)[0][:-1]
-    rows = measured.rows
     return Deviations(found.points[rows], left, found.region[rows], found.tooth[rows], on)

@@ -1,151 +1,215 @@
-"""The process's unknowns, fitted to a measured part."""
+"""What one measured part, or a lot of them, tells of the process: its causes, their remedies, and the fitted job."""
 
+import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-
-import numpy as np
+from statistics import fmean
 
 from flankmap.core.base import keys
-from flankmap.core.base.arrays import sample
 from flankmap.core.base.errors import JobError
-from flankmap.core.hobbing.comparison import generated
-from flankmap.core.hobbing.process import Process
-from flankmap.core.hobbing.sensitivity import Fit, Linearised, Model, off_centre, typed, with_runout
-from flankmap.core.job.hobbing import Machine
+from flankmap.core.hobbing.courses import course_of
+from flankmap.core.hobbing.hob_class import with_class
+from flankmap.core.hobbing.part_fit import Estimate, PartFit, fit_part
+from flankmap.core.hobbing.sensitivity import order_of, with_order
+from flankmap.core.inspection.draws import COVERAGE_FACTOR
 from flankmap.core.job.job import Job
-from flankmap.core.languages.message import msg, plural
-from flankmap.core.results.diagnosis import Diagnosis, FittedUnknown, Remark, Unknown
+from flankmap.core.languages.message import joined, msg
+from flankmap.core.results import remedies
+from flankmap.core.results.diagnosis import (
+    Agreement,
+    Change,
+    Course,
+    Diagnosis,
+    FittedUnknown,
+    FoundCause,
+    LotMember,
+    Remark,
+    Remedy,
+)
 from flankmap.core.results.inspection import Inspection
+from flankmap.core.results.unknowns import Unknown
 
-_MOST_POINTS = 12_000
-"""A denser measurement is thinned to this many, for speed."""
-_FEWEST_POINTS = 60
-"""With fewer on the generated flanks, a diagnosis is refused."""
-_SIGNIFICANT = 3.5
-"""Standard deviations by which an unknown must differ from the job's value to be fitted unasked."""
-_CONFIDENCE = 1.96
-"""Standard deviations in half a 95 % interval."""
-_BLURRED = 8.0
-"""An unknown is confounded if freeing all the others widens its interval this many times."""
-_WORTH_KNOWING = {"": 0.15, "µm/kN": 15, "µm": 5}
-"""By unit, the widest interval that still tells a technologist something."""
-_CORRELATED = 0.9
-"""The correlation above which another unknown is named as the one that blurs it."""
-_NO_EFFECT = 1e-9
-"""A sum of squares in µm² up to this is rounding: the unknown does not move the flanks at all."""
-_RIGID = 0.01
-"""µm/kN; a support that gives no more is rigid, since a job takes no greater stiffness."""
-_STIFFNESS_KEYS = {
-    Unknown.HEADSTOCK_COMPLIANCE: "headstock_stiffness",
-    Unknown.TAILSTOCK_COMPLIANCE: "tailstock_stiffness",
-}
+_NOTABLE = 1.0
+"""µm. What moves no flank by more is fitted, but not named as a cause."""
+_CERTAIN = 4.0
+"""Standard deviations, the datum's included, by which a certain cause differs from what it should be."""
+_TABLES = ("blank", "hob", "cutting", "machine")
 
 
-def diagnose(job: Job, inspection: Inspection, unknowns: Sequence[str] | None = None) -> Diagnosis:
-    """Without named `unknowns`, those are kept that the part shows clearly; the others keep the job's values."""
-    named = [_unknown(name) for name in unknowns or ()]
-    process = Process.of(job)
-    rows = sample(np.flatnonzero(generated(process, inspection)), _MOST_POINTS)
-    if len(rows) < _FEWEST_POINTS:
-        raise JobError(
-            plural(
-                "Only {count} point lies on the generated flanks, too few for a diagnosis. Measure more.",
-                "Only {count} points lie on the generated flanks, too few for a diagnosis. Measure more.",
-                len(rows),
-            )
-        )
-    model = Model(process, inspection, rows)
-    for _ in range(2):
-        first, terms = model.at(job)
-        kept = [name for name in named if name in first.visible] if named else _significant(first)
-        model.settle(first, terms, fit := Fit(first, kept))
-    # The envelope is not quite linear, so the fit is repeated from its own result.
-    for _ in range(3):
-        job = _adjusted(job, fit, kept)
-        linear, terms = model.at(job)
-        model.settle(linear, terms, fit := Fit(linear, kept))
-    job, everything = _adjusted(job, fit, kept), Fit(linear, linear.visible)
+def diagnose(job: Job, inspection: Inspection, unknowns: Sequence[str] | None = None) -> tuple[Diagnosis, Job]:
+    """Without named `unknowns`, those are fitted that the part shows clearly. The job is the fitted one."""
+    named = _named(unknowns)
+    fit = fit_part(_written_out(job), inspection, named, ())
+    return _diagnosis(job, [fit], fit.agreement.fits or bool(named))
 
-    def outcome(name: Unknown) -> FittedUnknown:
-        if name not in linear.visible:
-            return FittedUnknown(name, None, None, (), _why_not_visible(name, linear))
-        own, remark = (fit, Remark.FITTED) if name in kept else (Fit(linear, [*kept, name]), Remark.KEPT)
-        margin = _CONFIDENCE * own.deviation(name) * (job.machine.force_scale if name is Unknown.FORCE_SCALE else 1)
-        return FittedUnknown(name, _value(job, name), margin, _partners(name, own, everything), remark)
 
-    return Diagnosis(
-        tuple(map(outcome, Unknown)), float(first.values.std()), fit.rms, len(rows), job.machine, job.blank
+def diagnose_lot(
+    job: Job, parts: Iterable[tuple[str, Inspection | str]], unknowns: Sequence[str] | None = None
+) -> tuple[Diagnosis, Job]:
+    """`parts` come in the order of their making: a name, and an inspection or why there is none."""
+    named, members, expected = _named(unknowns), [], set[Unknown]()
+    fits: list[PartFit | None] = []
+    for name, inspection in parts:
+        try:
+            if isinstance(inspection, str):
+                raise JobError(inspection)
+            fits.append(fit := fit_part(_written_out(job), inspection, named, expected))
+        except JobError as error:
+            fits.append(None)
+            members.append(LotMember(name, str(error)))
+            continue
+        members.append(LotMember(name, "" if fit.agreement.fits else _misfit(fit.agreement)))
+        # Of two causes that explain the same, all parts should name the same.
+        expected |= {own for own, estimate in fit.estimates.items() if estimate.chosen and fit.agreement.fits}
+    if not any(fits):
+        first = members[0]
+        raise JobError(msg("No part of the lot can be diagnosed. {name}: {why}", name=first.name, why=first.left_out))
+    sound = [None if member.left_out else fit for fit, member in zip(fits, members, strict=True)]
+    # Where the model misses most parts, the few that it suits tell nothing of the lot.
+    trusted = 2 * sum(map(bool, sound)) > sum(map(bool, fits))
+    found, fitted = _diagnosis(job, sound if trusted else fits, trusted or bool(named), lot=True)
+    return replace(found, parts=tuple(members)), fitted
+
+
+def _misfit(agreement: Agreement) -> str:
+    return msg("The model does not fit it: {size:.1f} µm rms stay unexplained.", size=agreement.unexplained)
+
+
+def _named(names: Sequence[str] | None) -> list[Unknown]:
+    for name in names or ():
+        if name not in list(Unknown):
+            raise keys.unknown(name, Unknown, msg("cause"))
+    return [Unknown(name) for name in names or ()]
+
+
+def _written_out(job: Job) -> Job:
+    """With the keys that follow from others stated, so that each can be changed alone."""
+    job = with_class(job)
+    if job.machine.hob_wobble and job.machine.hob_wobble_angle is None:
+        job = replace(job, machine=replace(job.machine, hob_wobble_angle=job.machine.hob_runout_angle))
+    return job
+
+
+def _diagnosis(job: Job, parts: Sequence[PartFit | None], adjust: bool, lot: bool = False) -> tuple[Diagnosis, Job]:
+    fits = [fit for fit in parts if fit is not None]
+    findings = [_Finding(name, job, parts, lot) for name in Unknown]
+    fitted, agreement = job, _together([fit.agreement for fit in fits])
+    if changed := [own for own in findings if adjust and own.contradicts]:
+        fitted = _written_out(job)
+        for own in changed:
+            fitted = own.applied(fitted)
+    causes = [cause for own in findings if agreement.fits and (cause := own.cause(fitted))]
+    before, after = (math.sqrt(fmean(getattr(fit, when) for fit in fits)) for when in ("before", "after"))
+    diagnosis = Diagnosis(
+        tuple(own.entry(fitted, own in changed) for own in findings),
+        before,
+        after if adjust else before,
+        sum(fit.points for fit in fits),
+        fitted.machine,
+        fitted.blank,
+        agreement,
+        tuple(sorted(causes, key=lambda cause: -cause.effect)),
+        tuple(_changes(job, fitted)),
+    )
+    return diagnosis, fitted
+
+
+def _together(each: Sequence[Agreement]) -> Agreement:
+    return Agreement(
+        math.sqrt(fmean(own.scatter**2 for own in each)),
+        math.sqrt(fmean(own.unexplained**2 for own in each)),
+        all(own.fits for own in each),
+        tuple(dict.fromkeys(words for own in each for words in own.resembles)),
+        # The parts of a lot are cut alike, so one speaks for all.
+        max((own.cautions for own in each), key=len),
     )
 
 
-def _unknown(name: str) -> Unknown:
-    try:
-        return Unknown(name)
-    except ValueError:
-        raise keys.unknown(name, Unknown, msg("cause")) from None
+def _changes(old: Job, new: Job) -> Iterator[Change]:
+    for table in _TABLES:
+        for key in getattr(old, table).schema():
+            before, after = (getattr(getattr(job, table), key) for job in (old, new))
+            if before != after:
+                yield Change(table, key, before, after)
 
 
-def _why_not_visible(name: Unknown, linear: Linearised) -> Remark:
-    if name not in linear.columns:
-        return Remark.NOT_SHOWN
-    return Remark.HIDDEN if linear.sizes[name] > _NO_EFFECT else Remark.NO_EFFECT
+class _Finding:
+    """One unknown over the parts that show it. The phases of different parts have nothing in common, so sizes count."""
 
+    def __init__(self, name: Unknown, job: Job, parts: Sequence[PartFit | None], lot: bool) -> None:
+        self.name, self.declared, self.parts, self.lot = name, name.declared, parts, lot
+        self.aim, self.phased = self.declared.aim(job).real, len(self.declared.handle.directions) > 1
+        self.shown = [(fit, fit.estimates[name]) for fit in parts if fit and name in fit.estimates]
+        self.chosen = [(fit, own) for fit, own in self.shown if own.chosen]
+        self.contradicts = any(own.contradicts for _, own in self.shown)
+        self.alternatives = tuple(dict.fromkeys(other for _, own in self.chosen for other in own.alternatives))
 
-def _significant(linear: Linearised) -> list[Unknown]:
-    kept = linear.visible
-    while kept:
-        fit = Fit(linear, kept)
-        scores = {name: abs(fit.value(name)) / fit.deviation(name) for name in kept}
-        weak = [name for name in kept if scores[name] < _SIGNIFICANT]
-        if not weak:
-            break
-        # Where a compliance and an offset explain the same, the offset is the simpler cause.
-        kept.remove(min(weak, key=lambda name: (name not in _STIFFNESS_KEYS, scores[name])))
-    return kept
+    def _size(self, value: complex) -> float:
+        return abs(value) if self.phased else value.real
 
+    def _taken(self, estimate: Estimate) -> float:
+        return self._size(estimate.value) if estimate.chosen else self.aim
 
-def _partners(name: Unknown, own: Fit, everything: Fit) -> tuple[Unknown, ...]:
-    """The unknowns that would blur this one, were they all free."""
-    blurred = everything.deviation(name, everything.gain) > _BLURRED * own.deviation(name, own.gain)
-    if not blurred or _CONFIDENCE * everything.deviation(name) < _WORTH_KNOWING[name.unit]:
-        return ()
-    spread = np.sqrt(np.diag(everything.gain))
-    correlation = np.abs(everything.gain / np.outer(spread, spread))[everything.owners == name].max(axis=0)
-    together = dict.fromkeys(everything.owners[correlation > _CORRELATED].tolist())
-    return tuple(Unknown(other) for other in together if other != name)
+    @property
+    def _mean(self) -> float:
+        return fmean(self._taken(own) for _, own in self.shown)
 
+    @property
+    def _deviation(self) -> float:
+        """Of a single part's value."""
+        return math.sqrt(fmean(own.deviation**2 for _, own in self.shown))
 
-def _eccentricity(job: Job) -> complex:
-    blank = job.blank
-    ends = [(blank.head_offset, blank.head_offset_angle)]
-    if job.shaft.support != "chuck":
-        ends.append((blank.tail_offset, blank.tail_offset_angle))
-    return complex(np.mean([size * np.exp(1j * math.radians(angle)) for size, angle in ends]))
+    @property
+    def _clearest(self) -> tuple[PartFit, Estimate]:
+        return max(self.chosen, key=lambda pair: pair[1].effect)
 
+    def applied(self, job: Job) -> Job:
+        if not self.chosen:
+            return self.declared.handle.set(job, self.aim)
+        fit, estimate = self._clearest
+        if self.declared.most_waves:
+            job = with_order(job, self.name, order_of(fit.job, self.name))
+        return self.declared.handle.set(job, cmath.rect(self._mean, cmath.phase(estimate.value) * self.phased))
 
-def _value(job: Job, name: Unknown) -> float:
-    if name in _STIFFNESS_KEYS:
-        return float(1000 / (getattr(job.machine, _STIFFNESS_KEYS[name]) or math.inf))
-    return abs(_eccentricity(job)) if name is Unknown.ECCENTRICITY else float(getattr(job.machine, name))
+    def entry(self, fitted: Job, changed: bool) -> FittedUnknown:
+        if not self.shown:
+            return FittedUnknown(self.name, None, None, (), next(fit.unseen[self.name] for fit in self.parts if fit))
+        scatter = fmean((self._taken(own) - self._mean) ** 2 for _, own in self.shown) / max(len(self.shown) - 1, 1)
+        interval = COVERAGE_FACTOR * math.sqrt(max(scatter, self._deviation**2 / len(self.shown)))
+        value = self._size(self.declared.handle.get(fitted))
+        if not changed:
+            return FittedUnknown(self.name, value, interval, (), Remark.KEPT)
+        return FittedUnknown(self.name, value, interval, self.alternatives, Remark.FITTED)
 
+    def cause(self, fitted: Job) -> FoundCause | None:
+        if not self.chosen:
+            return None
+        estimate = self._clearest[1]
+        excess = abs(self._size(estimate.value) - self.aim)
+        if estimate.effect < _NOTABLE or excess < COVERAGE_FACTOR * estimate.deviation:
+            return None
+        certain = estimate.strong and not self.alternatives and excess > _CERTAIN * estimate.deviation
+        effect = fmean(own.effect for _, own in self.shown)
+        course = self._course(_NOTABLE * excess / estimate.effect) if self.lot else None
+        if course is not None and not (course.common or course.spread or course.drift):
+            return None
+        return FoundCause(self.name, effect, certain, self.alternatives, self._remedy(fitted, course), course)
 
-def _adjusted(job: Job, fit: Fit, names: Sequence[Unknown]) -> Job:
-    machine, blank, scale = job.machine, job.blank, 1.0
-    if Unknown.FORCE_SCALE in names:
-        scale = float(np.clip(1 + fit.value(Unknown.FORCE_SCALE).real, 1e-3, 99))
-    values: dict[str, float | None] = {}
-    for name in names:
-        change = fit.value(name)
-        if name is Unknown.FORCE_SCALE:
-            values[name] = round(min(job.machine.force_scale * scale, 100), 5)
-        elif name in _STIFFNESS_KEYS:
-            compliance = _value(job, name) + change.real / scale
-            values[_STIFFNESS_KEYS[name]] = round(max(1000 / compliance, 0.01), 4) if compliance > _RIGID else None
-        elif name is Unknown.HOB_RUNOUT:
-            machine = with_runout(job.machine, change)
-        elif name is Unknown.ECCENTRICITY:
-            blank = off_centre(job.blank, change)
-        else:
-            values[name] = typed(_value(job, name) + change.real)
-    return replace(job, machine=Machine.from_mapping(machine.to_mapping() | values), blank=blank)
+    def _course(self, notable: float) -> Course:
+        estimates = (fit and fit.estimates.get(self.name) for fit in self.parts)
+        return course_of([self._taken(own) if own else None for own in estimates], self.aim, self._deviation, notable)
+
+    def _remedy(self, fitted: Job, course: Course | None) -> Remedy:
+        excess = self._mean - self.aim
+        words = [self.declared.remedy(fitted, excess)] if course is None or course.common else []
+        if course is not None:
+            words += remedies.over_a_lot(self.declared.size, course.spread is not None, course.drift is not None)
+            return Remedy(joined(" ", words), -excess, None)
+        angle = cmath.phase(self._clearest[1].value)
+        if self.declared.place:
+            geometry = fitted.part.geometry
+            # The teeth are counted clockwise, and on a helix they lie farther round in the middle of the face.
+            pitches = (geometry.twist * geometry.length / 2 - angle) / geometry.pitch
+            words.append(self.declared.place(round(pitches) % geometry.teeth + 1))
+        return Remedy(joined(" ", words), -excess, math.degrees(angle) if self.phased else None)

@@ -8,14 +8,14 @@ from flankmap.core.characteristics.declarations import title
 from flankmap.core.characteristics.formatting import format_place, format_value, labelled, length_word
 from flankmap.core.characteristics.wording import Wording
 from flankmap.core.languages.message import capitalised, joined, msg, plural
-from flankmap.core.languages.units import METRIC_NAMES, in_inches, shown_size
+from flankmap.core.languages.units import in_inches, shown_size
+from flankmap.core.reports.diagnosis import diagnosis_blocks, diagnosis_figures, diagnosis_lines
 from flankmap.core.reports.document import Block, Cell, Figure, Heading, Paragraph, Table
 from flankmap.core.reports.picture import INK, MUTED, PAGE_WIDTH, Image, Picture, side_by_side
 from flankmap.core.reports.plot import SERIES, Plot, number
 from flankmap.core.reports.setup import fault_lines, force_lines, pass_blocks
 from flankmap.core.reports.setup_charts import setup_figures
 from flankmap.core.results.causes import RankedCauses
-from flankmap.core.results.diagnosis import FittedUnknown, Remark, Unknown
 from flankmap.core.results.prediction import Correction, FastestRegime, Prediction
 
 _CAUSES_SHOWN = 4
@@ -59,6 +59,7 @@ def hobbing_figures(result: Prediction) -> list[Figure]:
             msg("In the last pass. The deflection is the work's, under the hob."),
         ),
     ]
+    figures += () if result.diagnosis is None else diagnosis_figures(result.diagnosis)
     return figures if result.search is None else [*figures, _regime_map(result.search)]
 
 
@@ -110,23 +111,6 @@ def cause_cells(entry: RankedCauses, wording: Wording = Wording.SPLINE) -> list[
     return [title(entry.id, wording), joined("; ", ranked)]
 
 
-def _value(entry: FittedUnknown) -> str:
-    if entry.value is None:
-        return ""
-    if entry.name is Unknown.FORCE_SCALE:
-        return f"{entry.value:.3f} ± {entry.interval:.3f}"
-    if entry.name.unit == METRIC_NAMES["um"]:
-        return msg("{value:.1f} ± {interval:.1f} µm", value=entry.value, interval=entry.interval)
-    return joined(" ", [f"{entry.value:.1f} ± {entry.interval:.1f}", entry.name.unit])
-
-
-def _remark(entry: FittedUnknown) -> str:
-    if not entry.confounded_with:
-        return entry.remark.words
-    partners = joined(", ", (name.words for name in entry.confounded_with))
-    return msg("{remark}; the data cannot tell it from {partners}", remark=entry.remark.words, partners=partners)
-
-
 def _search_sentence(search: FastestRegime) -> str:
     regime = plural(
         "{speed:g} m/min, {feed:g} mm a turn, {count} pass, extra infeed {infeed:g} µm",
@@ -167,35 +151,18 @@ def _sentences(result: Prediction) -> list[str]:
             )
         )
     sentences += force_lines(result)
-    if result.diagnosis is not None:
-        sentences.append(
-            msg(
-                "The fitted process leaves {after:.1f} µm rms of the measured flanks; the job's left {before:.1f} µm.",
-                after=result.diagnosis.rms_after,
-                before=result.diagnosis.rms_before,
-            )
-        )
     return sentences
 
 
 def hobbing_lines(result: Prediction) -> list[str]:
-    """For the terminal and the panel. Of a diagnosis, they leave out the unknowns that stay as in the job."""
-    lines = _sentences(result)
-    for entry in () if result.diagnosis is None else result.diagnosis.unknowns:
-        if entry.remark is not Remark.KEPT:
-            parts = (entry.label + ":", _value(entry), "(" + _remark(entry) + ")")
-            lines.append("  " + joined(" ", filter(None, parts)))
-    return lines
+    """For the terminal and the panel."""
+    return [*_sentences(result), *(() if result.diagnosis is None else diagnosis_lines(result.diagnosis))]
 
 
 def hobbing_blocks(result: Prediction) -> list[Block]:
     blocks: list[Block] = [Heading(msg("Process")), *map(Paragraph, _sentences(result)), *pass_blocks(result)]
     if result.diagnosis is not None:
-        rows = [[Cell(entry.label), Cell(_value(entry)), Cell(_remark(entry))] for entry in result.diagnosis.unknowns]
-        blocks += [
-            Heading(msg("Diagnosis, with 95 % intervals")),
-            Table((msg("Unknown"), msg("Value"), msg("Remark")), (0.28, 0.2, 0.52), rows),
-        ]
+        blocks = [*diagnosis_blocks(result.diagnosis, result.job), *blocks]
     if result.causes:
         rows = [[Cell(text) for text in cause_cells(entry, result.job.part.wording)] for entry in result.causes]
         blocks += [

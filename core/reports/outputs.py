@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from flankmap.core.base.errors import FlankMapError
 from flankmap.core.base.files import Batch, PathLike, replacing
 from flankmap.core.base.records import Json
-from flankmap.core.job.job import machine_text, units_of
+from flankmap.core.job.job import Job, machine_text, units_of
+from flankmap.core.job.toml_text import toml_text
 from flankmap.core.languages.message import msg
 from flankmap.core.languages.units import showing
 from flankmap.core.reports.colours import USUAL_COLOURING, Colouring
@@ -76,10 +78,17 @@ def write_outputs(
             if isinstance(result, Prediction) and result.diagnosis is not None:
                 profile = machine_text(result.diagnosis.machine.to_mapping())
                 batch.draft(Path(out, "machine.toml")).write_text(profile, encoding="utf-8")
+                batch.draft(Path(out, "fitted.toml")).write_text(_job_text(result.job), encoding="utf-8")
             if report:
                 document = report_of(result, pins, colouring)
                 for name in REPORTS:
                     lay_out(document, batch.draft(Path(out, name)))
+
+
+def _job_text(job: Job) -> str:
+    """It lies in another folder than the job, so it names its files in full."""
+    files = tuple(Path(name).resolve().as_posix() for name in job.measurement.datum_files)
+    return toml_text(replace(job, measurement=replace(job.measurement, datum_files=files)).to_mapping())
 
 
 def stale_reports(out: PathLike) -> list[str]:

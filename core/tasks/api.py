@@ -26,9 +26,10 @@ from flankmap.core.results.faces import FaceInspection
 from flankmap.core.results.inspection import Inspection
 from flankmap.core.results.result import Result
 from flankmap.core.tasks.comparing import compare
+from flankmap.core.tasks.diagnosing import diagnose
 from flankmap.core.tasks.estimating import estimate
 from flankmap.core.tasks.estimating import estimate_clouds as estimate_clouds
-from flankmap.core.tasks.hobbing import diagnose, optimise, predict
+from flankmap.core.tasks.hobbing import optimise, predict
 from flankmap.core.tasks.inspecting import inspect, limits, model, read_points
 from flankmap.core.tasks.mating import assemble, mesh, pair, roll
 from flankmap.core.tasks.reviewing import review

@@ -1,11 +1,10 @@
-"""Prediction, the fastest regime, and diagnosis."""
+"""Prediction, and the fastest regime."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from flankmap.core.base.files import PathLike
 from flankmap.core.hobbing import prediction
-from flankmap.core.hobbing.answers import diagnosed, with_causes
+from flankmap.core.hobbing.answers import with_causes
 from flankmap.core.hobbing.process import Process
 from flankmap.core.hobbing.search import fastest
 from flankmap.core.reports.outputs import write_outputs
@@ -54,28 +53,5 @@ def optimise(job: JobLike, *, out: PathLike | None = None, report: bool = True) 
     (True, 45.22, 0.646, 1)
     """
     result = fastest(job_of(job))
-    write_outputs(result, out, None, report)
-    return result
-
-
-def diagnose(
-    job: JobLike,
-    points: Points,
-    *,
-    unknowns: Sequence[str] | None = None,
-    out: PathLike | None = None,
-    report: bool = True,
-) -> Prediction:
-    """The prediction for the process that fits a measured part. `out` also gets the machine profile, machine.toml.
-
-    >>> import flankmap
-    >>> result = flankmap.diagnose("examples/hobbed-shaft.toml", "examples/hobbed-shaft.csv")
-    >>> round(result.diagnosis.machine.force_scale, 2)
-    1.5
-    """
-    job = job_of(job)
-    # A set-up that cannot work is refused before the points are read.
-    Process.of(job)
-    result = diagnosed(job, inspect(job, points), unknowns)
     write_outputs(result, out, None, report)
     return result

@@ -36,6 +36,10 @@ def test_compare_with_a_measured_part_and_keep_the_machine(document, tmp_path):
     assert bow() < -3
     user.screenshot("difference")
     user.click(user.field("Diagnose"))
+    user.answer_diagnosis("Close")
+    assert hobbing.MachineForceScale == 1 and api.result_of(hobbing).diagnosis is None
+    user.click(user.field("Diagnose"))
+    user.answer_diagnosis("Apply the changes")
     assert hobbing.MachineForceScale == pytest.approx(1.5, rel=0.03)
     assert abs(bow()) < 0.3
     user.enter(surface="Predicted")
@@ -44,6 +48,7 @@ def test_compare_with_a_measured_part_and_keep_the_machine(document, tmp_path):
     assert api.result_of(hobbing).find("barrel", 1).value < 0.05 * before
     user.enter(surface="Measured − predicted", correction="", infeed="35")
     user.click(user.field("Diagnose"))
+    user.answer_diagnosis("Apply the changes")
     user.answer_file_dialog(tmp_path / "machine")
     user.click(user.field("Save profile"))
     user.finish()

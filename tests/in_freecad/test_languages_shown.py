@@ -90,6 +90,10 @@ class Reader:
                 picture.grab()
             self.shown += list(texts_of(charts))[1:]
             user.close_charts()
+        if button == "Diagnose":
+            self.shown += texts_of(user.diagnosis())
+            user.answer_diagnosis("Apply the changes")
+            self.read()
 
     def choose_each(self, name):
         choice = user.field(name)

@@ -232,6 +232,16 @@ def import_points(path, **texts):
     finish()
 
 
+def diagnosis():
+    return until(lambda: window().findChild(QtWidgets.QDialog, "FlankMapDiagnosis"), 5)
+
+
+def answer_diagnosis(button):
+    wait()
+    click(diagnosis().findChild(QtWidgets.QPushButton, button))
+    wait()
+
+
 def close_charts():
     window().findChild(QtWidgets.QDialog, "FlankMapCharts").close()
     wait()

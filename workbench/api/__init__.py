@@ -5,8 +5,9 @@ progress dialog, whose Cancel raises a `FlankMapError`.
 """
 
 from flankmap.workbench.api.comparisons import make_comparison, update_comparison
+from flankmap.workbench.api.diagnosis import apply_diagnosis, diagnose, propose_diagnosis
 from flankmap.workbench.api.examples import open_example
-from flankmap.workbench.api.hobbing import diagnose, make_hobbing, optimise, rank_causes, save_machine, update_hobbing
+from flankmap.workbench.api.hobbing import make_hobbing, optimise, rank_causes, save_machine, update_hobbing
 from flankmap.workbench.api.inspections import (
     batch,
     make_face_inspection,
@@ -51,6 +52,7 @@ from flankmap.workbench.api.teeth import add_teeth, shaft_segments
 __all__ = [
     "Reading",
     "add_teeth",
+    "apply_diagnosis",
     "batch",
     "diagnose",
     "estimate",
@@ -77,6 +79,7 @@ __all__ = [
     "pair",
     "pin_label",
     "place_mate",
+    "propose_diagnosis",
     "rank_causes",
     "read_value",
     "remove_labels",

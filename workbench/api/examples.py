@@ -11,7 +11,8 @@ from flankmap.core.base.keys import quoted
 from flankmap.core.job.job import load_job
 from flankmap.core.languages.message import msg
 from flankmap.core.reports.summary import worst
-from flankmap.workbench.api.hobbing import diagnose, make_hobbing
+from flankmap.workbench.api.diagnosis import diagnose
+from flankmap.workbench.api.hobbing import make_hobbing
 from flankmap.workbench.api.inspections import make_inspection
 from flankmap.workbench.api.mating import make_assembly
 from flankmap.workbench.api.parts import make_body, make_data_table, make_part

@@ -1,11 +1,9 @@
 """Hobbing set-ups, and the questions put to them."""
 
-from collections.abc import Sequence
 from functools import partial
 
-from flankmap.core.base.errors import FlankMapError
 from flankmap.core.base.files import PathLike, replacing
-from flankmap.core.hobbing.answers import diagnosed, with_causes
+from flankmap.core.hobbing.answers import with_causes
 from flankmap.core.hobbing.search import fastest
 from flankmap.core.job.job import Job, machine_text
 from flankmap.core.languages.message import msg
@@ -39,26 +37,17 @@ def update_hobbing(obj: Obj, job: Job) -> None:
 
 def rank_causes(obj: Obj) -> Prediction:
     """Add each cause's share to a hobbing object's result."""
-    return _answered(obj, background.run(msg("Ranking the causes…"), partial(with_causes, result_of(obj))))
+    return answered(obj, background.run(msg("Ranking the causes…"), partial(with_causes, result_of(obj))))
 
 
 def optimise(obj: Obj) -> Prediction:
     """Set a hobbing object to the fastest regime that holds the tolerances, or to the nearest."""
-    return _answered(
+    return answered(
         obj, background.run(msg("Searching for the fastest regime…"), partial(fastest, obj.Proxy.inputs(obj).job))
     )
 
 
-def diagnose(obj: Obj, unknowns: Sequence[str] | None = None) -> Prediction:
-    """Fit a hobbing object's machine and blank to its inspection."""
-    if obj.Inspection is None:
-        raise FlankMapError(msg("A diagnosis needs a measured part. Inspect one, and choose that inspection."))
-    obj.Proxy.check_comparable(obj)
-    work = partial(diagnosed, obj.Proxy.inputs(obj).job, result_of(obj.Inspection), unknowns)
-    return _answered(obj, background.run(msg("Fitting the machine to the measured part…"), work))
-
-
-def _answered(obj: Obj, result: Prediction) -> Prediction:
+def answered(obj: Obj, result: Prediction) -> Prediction:
     obj.Proxy.assign(obj, HobbingInputs(result.job), result)
     obj.Document.recompute()
     return result
