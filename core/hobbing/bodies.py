@@ -47,14 +47,12 @@ def shaft_bodies(job: Job, work: Workpiece) -> list[RoundBody]:
     """The hob may cut the blank as far as that goes on unbroken beside the teeth, and what the job allows."""
     geometry, shaft = work.geometry, job.shaft
     kept = [(start - work.teeth_start, end - work.teeth_start) for start, end in shaft.keep_clear]
-    highest = geometry.tip_radius + _BLANK_WITHIN * geometry.depth
+    highest = (shaft.run_out_diameter or 0) / 2 or geometry.tip_radius + _BLANK_WITHIN * geometry.depth
     pieces = list(_pieces(work, highest, [z for stretch in kept for z in stretch]))
     under = [number for number, body in enumerate(pieces) if _under_teeth(work, body)]
     cut = set(under)
     if shaft.run_out_diameter is not None:
-        cut |= {
-            n for n, body in enumerate(pieces) if geometry.root_radius < max(body.radii) <= shaft.run_out_diameter / 2
-        }
+        cut |= {n for n, body in enumerate(pieces) if geometry.root_radius < max(body.radii) <= highest + SLIVER}
     elif not (work.on_mandrel or job.blank.bore_clearance):
         for edge, outwards in ((under[0], -1), (under[-1], 1)):
             # A blank that is too thick for the tips is turned down along the teeth only.

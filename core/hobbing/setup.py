@@ -83,8 +83,9 @@ class Setup:
 
     def _values(self) -> dict[str, float]:
         values = {} if self._finishing is None else self._finishing.values()
-        if self._path.clearance is not None:
-            values["hob_clearance"] = self._path.clearance
+        # Without a diameter, it is that of the smallest hob, which can only rule the set-up out.
+        if (clearance := self._path.clearance) is not None and (self.process.job.hob.diameter or clearance < 0):
+            values["hob_clearance"] = clearance
         thin = sum(body.z[1] - body.z[0] for body in thin_bodies(self.process.job, self.process.work))
         return values | ({"thin_length": thin} if thin or "thin_length" in self._typed else {})
 
