@@ -8,7 +8,7 @@ import numpy as np
 from flankmap.core.base.arrays import Array
 from flankmap.core.characteristics.formatting import format_limits, with_unit
 from flankmap.core.inspection.rebuilt import has_real_surface
-from flankmap.core.inspection.zones import Zone, tolerance_zones
+from flankmap.core.inspection.zones import Zone, judged_zones
 from flankmap.core.languages.message import msg
 from flankmap.core.languages.units import shown_size
 from flankmap.core.parts.geometry import Region
@@ -110,6 +110,10 @@ class ZoneScale(ColourScale):
         share = np.where(size <= 1, _PALE * size, _DEEP + (1 - _DEEP) * (size - 1))
         return np.asarray(np.sign(places) * share * self.limit)
 
+    def unjudged(self, deviation: Array) -> Array:
+        """Colours for what no verdict speaks of. Beside flanks that are deep only where they fail, they stay pale."""
+        return self.colours(_PALE * deviation.clip(-self.limit, self.limit) if self.holds_flanks else deviation)
+
     def zone_table(self) -> Array:
         """As `table`; the limits lie at a quarter and at three quarters of it."""
         return self.colours(self._shares(np.linspace(-2, 2, _STEPS)))
@@ -146,11 +150,15 @@ class ZoneScale(ColourScale):
     def remarks(self) -> list[str]:
         """What the depth of the colours means, for a legend."""
         ranks = set(self.ranks[:, list(dict(self.zones))].ravel().tolist())
-        lines: list[str] = [msg("A face is deep only where it leaves its zone and fails.")]
+        lines: list[str] = [
+            msg("Deep: outside, and failing.")
+            if self.holds_flanks
+            else msg("Tips and roots are deep only if they fail.")
+        ]
         if ranks & {Verdict.UNDECIDED.rank, Verdict.NOT_EVALUATED.rank}:
-            lines.append(msg("Half deep: outside the zone, but undecided."))
+            lines.append(msg("Half deep: undecided."))
         if self.ranks.min() <= Verdict.UNDECIDED.rank:
-            lines.append(msg("Form and position may fail within the zone."))
+            lines.append(msg("Pale faces may fail in form."))
         return lines
 
 
@@ -192,7 +200,7 @@ USUAL_COLOURING = Colouring()
 
 def against_zones(scale: ColourScale, inspection: Inspection) -> ColourScale:
     """The scale that is relative to the part's tolerance zones; `scale` itself if the part has none."""
-    zones = tolerance_zones(inspection.job) if has_real_surface(inspection) else {}
+    zones = judged_zones(inspection) if has_real_surface(inspection) else {}
     if not zones:
         return scale
     return ZoneScale(scale.limit, scale.palette, zones=tuple(zones.items()), ranks=zone_verdicts(inspection))

@@ -9,6 +9,7 @@ import numpy as np
 from flankmap.core.base.arrays import Array, sample
 from flankmap.core.characteristics.declarations import MEANINGS
 from flankmap.core.characteristics.formatting import decimals, format_limits, format_quantity, labelled, unit_name
+from flankmap.core.characteristics.meaning import On
 from flankmap.core.inspection.acceptance import THROUGH_A_DEFECT
 from flankmap.core.inspection.gauge import gauge_map
 from flankmap.core.languages.message import capitalised, joined, msg
@@ -140,7 +141,8 @@ def _worst_rows(rows: Iterable[Characteristic], verdict: Verdict, taken: int = 0
         # On a part that does not pass, a green label would mark no worst place.
         placed = verdict is Verdict.PASS and bool(entry.tooth or entry.worst_tooth or entry.face)
         room = (_MOST_LABELS if entry.verdict.alarming else _FEWEST_LABELS * placed) - taken
-        if entry.value is not None and entry.verdict is not Verdict.NOT_EVALUATED and len(chosen) < room:
+        shown = entry.value is not None and entry.meaning.on is not On.NOTHING
+        if shown and entry.verdict is not Verdict.NOT_EVALUATED and len(chosen) < room:
             chosen.setdefault((entry.tooth or entry.worst_tooth, entry.flank, entry.face, MEANINGS[entry.id].on), entry)
     return list(chosen.values())
 

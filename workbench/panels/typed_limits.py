@@ -25,9 +25,9 @@ from flankmap.workbench.panels.form import FieldUnit, TypedField
 from flankmap.workbench.panels.limit_search import LimitSearch
 
 _SCOPES = {
-    "gear": Scope.INVOLUTE | Scope.ROLL | Scope.MESH,
-    "involute-spline": Scope.INVOLUTE | Scope.ASSEMBLY,
-    "straight-spline": Scope.STRAIGHT | Scope.ASSEMBLY,
+    "gear": Scope.INVOLUTE | Scope.ROLL | Scope.MESH | Scope.HOBBING,
+    "involute-spline": Scope.INVOLUTE | Scope.ASSEMBLY | Scope.HOBBING,
+    "straight-spline": Scope.STRAIGHT | Scope.ASSEMBLY | Scope.HOBBING,
 }
 _HINTS = {
     Bound.INTERVAL: (msg("lower"), msg("upper")),

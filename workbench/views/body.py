@@ -9,7 +9,7 @@ from pivy import coin
 from flankmap.core.base.arrays import Array
 from flankmap.core.languages.message import msg
 from flankmap.core.parts.geometry import Geometry
-from flankmap.core.reports.colours import UNMEASURED, ColourScale
+from flankmap.core.reports.colours import UNMEASURED, ColourScale, ZoneScale
 from flankmap.core.solids.scanned import on_blank
 from flankmap.workbench.objects.placements import base_feature
 from flankmap.workbench.objects.teeth import finished_shape
@@ -60,7 +60,10 @@ class BodyAround:
 
     def paint(self, scale: ColourScale | None) -> None:
         """Without a scale they are grey, since no verdict speaks of them."""
-        self.points.paint(np.array([UNMEASURED]) if scale is None else scale.colours(self.values))
+        if isinstance(scale, ZoneScale):
+            self.points.paint(scale.unjudged(self.values))
+        else:
+            self.points.paint(np.array([UNMEASURED]) if scale is None else scale.colours(self.values))
 
     def lines(self, scale: ColourScale) -> list[str]:
         """For a legend of tolerance zones, which these points have none of."""
