@@ -26,8 +26,6 @@ from flankmap.workbench.panels.tables import EditableTable, TextTable
 
 _DETAIL_ROWS = 40
 """So many that no note, and no answer of a diagnosis, hides behind a scroll bar."""
-_CELL_MARGIN = 12
-_WRAPPING = int(getattr(QtCore.Qt.TextFlag.TextWordWrap, "value", QtCore.Qt.TextFlag.TextWordWrap))
 _TYPING_PAUSE = 350
 """ms without a key, after which the preview follows."""
 _FEWEST_LINES, _MOST_LINES = 4, 14
@@ -98,15 +96,6 @@ class _DetailTable(TextTable):
         super().fit_rows()
         if self.parentWidget() is not None:
             self.parentWidget().layout().activate()
-
-    def resizeRowsToContents(self) -> None:
-        """Qt would wrap a sentence that spans its row to the first column."""
-        super().resizeRowsToContents()
-        room = QtCore.QRect(0, 0, self.viewport().width() - _CELL_MARGIN, 0)
-        for row in range(self.rowCount()):
-            if self.columnSpan(row, 0) > 1 and self.item(row, 0):
-                text = self.fontMetrics().boundingRect(room, _WRAPPING, self.item(row, 0).text())
-                self.setRowHeight(row, text.height() + _CELL_MARGIN // 2)
 
 
 class MessageLine(QtWidgets.QWidget):

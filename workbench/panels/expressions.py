@@ -61,6 +61,7 @@ class Bindings:
             else:
                 self.bound[name] = stored[name]
                 field.widget.setText(f"={stored[name]}")
+                field.widget.setCursorPosition(0)
                 field.widget.show_value(bare(getattr(obj, name)))
 
     def _fields(self) -> Iterator[_Field]:

@@ -1,6 +1,7 @@
 """Tables and rows of buttons for panels."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from html import escape
 from typing import Any, NamedTuple
 
@@ -17,15 +18,52 @@ _TINTS: dict[str, tuple[int, int, int, int]] = {
 """See-through, since a theme's style sheet may overrule the colour of the text."""
 _WRAPPED_ROWS = 200
 """From this many rows on, measuring each for its wrapped text would be slow."""
+_RULE = (128, 128, 128, 90)
+_MARGIN = 6
+"""Pixels of a cell that its text does not get, in each direction."""
+_WRAPPING = int(getattr(QtCore.Qt.TextFlag.TextWordWrap, "value", QtCore.Qt.TextFlag.TextWordWrap))
+
+
+class _Cells(QtWidgets.QStyledItemDelegate):
+    """Draws a row's name across all columns, above the other cells, where the table has made room for that."""
+
+    def paint(self, painter: Any, option: Any, index: Any) -> None:
+        table, cell = self.parent(), QtCore.QRect(option.rect)
+        if (height := table.names_above.get(index.row())) is None:
+            super().paint(painter, option, index)
+        else:
+            self._part(painter, option, index, QtCore.QRect(cell.left(), cell.top(), cell.width(), height), False)
+            self._part(painter, option, index, cell.adjusted(0, height, 0, 0), index.column() > 0)
+        painter.save()
+        painter.setClipRect(cell)
+        if height is not None:
+            roles, selected = QtGui.QPalette.ColorRole, option.state & QtWidgets.QStyle.StateFlag.State_Selected
+            painter.setPen(option.palette.color(roles.HighlightedText if selected else roles.Text))
+            room = QtCore.QRect(_MARGIN // 2, cell.top() + _MARGIN // 2, table.viewport().width() - _MARGIN, height)
+            painter.drawText(room, _WRAPPING, table.item(index.row(), 0).text())
+        painter.setPen(QtGui.QColor(*_RULE))
+        painter.drawLine(cell.bottomLeft(), cell.bottomRight())
+        painter.restore()
+
+    def _part(self, painter: Any, option: Any, index: Any, rect: Any, with_text: bool) -> None:
+        part, table = QtWidgets.QStyleOptionViewItem(option), self.parent()
+        self.initStyleOption(part, index)
+        part.rect, part.text = rect, index.data() if with_text else ""
+        table.style().drawControl(QtWidgets.QStyle.ControlElement.CE_ItemViewItem, part, painter, table)
 
 
 class TextTable(QtWidgets.QTableWidget):
-    """Read-only text, selected by rows."""
+    """Read-only text, selected by rows. A name that its column has no room for stands above the rest of its row."""
 
     def __init__(self, headings: Sequence[str], height: int = 280, most_rows: int | None = None) -> None:
         """With `most_rows`, it is only as high as its rows, and scrolls beyond so many."""
         super().__init__(0, len(headings))
         self.most_rows = most_rows
+        self.names_above: dict[int, int] = {}
+        """The heights of those names, by row."""
+        self.setItemDelegate(_Cells(self))
+        self.setShowGrid(False)
+        self.setVerticalScrollMode(QtWidgets.QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.setHorizontalHeaderLabels(list(map(tr, headings)))
         self.setEditTriggers(QtWidgets.QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(QtWidgets.QAbstractItemView.SelectionBehavior.SelectRows)
@@ -64,7 +102,7 @@ class TextTable(QtWidgets.QTableWidget):
                     column,
                     min(
                         self.columnWidth(column),
-                        self.fontMetrics().horizontalAdvance("0" * (13 if in_inches() else 11)),
+                        self.fontMetrics().horizontalAdvance("0" * (16 if in_inches() else 14)),
                     ),
                 )
         self.fit_rows()
@@ -72,9 +110,30 @@ class TextTable(QtWidgets.QTableWidget):
     def selected_row(self) -> int | None:
         return next((index.row() for index in self.selectionModel().selectedRows()), None)
 
+    def _wrapped(self, text: str, width: int) -> Any:
+        """The room that a cell needs for a text."""
+        metrics = self.fontMetrics()
+        # A theme may take more of a cell, which must not cut off a last line.
+        margin = _MARGIN if metrics.horizontalAdvance(text) + _MARGIN <= width else 2 * _MARGIN
+        return metrics.boundingRect(QtCore.QRect(0, 0, width - margin, 0), _WRAPPING, text).adjusted(0, 0, 0, _MARGIN)
+
     def fit_rows(self) -> None:
-        if self.rowCount() < _WRAPPED_ROWS:
-            self.resizeRowsToContents()
+        self.names_above.clear()
+        narrow, whole, line = self.columnWidth(0), self.viewport().width(), self.fontMetrics().lineSpacing()
+        wrapped, few = cache(self._wrapped), self.rowCount() < _WRAPPED_ROWS
+        for row in range(self.rowCount()):
+            name, *others = (item.text() if (item := self.item(row, n)) else "" for n in range(self.columnCount()))
+            cells = (wrapped(text, self.columnWidth(n)).height() for n, text in enumerate(others, 1) if text and few)
+            rest, beside = max(cells, default=wrapped("0", whole).height()), wrapped(name, narrow)
+            if self.columnSpan(row, 0) > 1:
+                height = wrapped(name, whole).height()
+            elif beside.width() + _MARGIN > narrow or beside.height() >= 3 * line:
+                self.names_above[row] = wrapped(name, whole).height() - _MARGIN // 2
+                height = self.names_above[row] + rest
+            else:
+                height = max(beside.height(), rest)
+            self.setRowHeight(row, height)
+        self.viewport().update()
         if self.most_rows is not None:
             rows = sum(map(self.rowHeight, range(min(self.rowCount(), self.most_rows))))
             self.setFixedHeight(rows + self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth() + 2)
