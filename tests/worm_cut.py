@@ -14,7 +14,7 @@ from math import asin, atan, cos, exp, inf, pi, radians, sin, tan
 import numpy as np
 
 UM = 1e-3
-DEDENDUM = 1.25
+DEDENDUM, TIP_RADIUS = 1.25, 0.38
 
 
 def involute(angle):
@@ -89,6 +89,7 @@ class Worm:
         self.half_angle = pi / (2 * self.starts) + involute(transverse)
         self.half_angle += table.get("thickness_error", 0) * UM / (2 * self.radius * sin(self.lead_angle))
         self.steepness = cos(self.lead_angle) * cos(pressure)
+        self.pressure, self.rounding = pressure, TIP_RADIUS * gear.module
         self.relief = self.tip * tan(radians(table.get("relief_angle", 10)))
         self.spacing, self.threads = vector(table, "gash_spacing_error"), vector(table, "thread_spacing_error")
 
@@ -106,8 +107,13 @@ class Worm:
         along = y + screw * direction - pitch / 2
         thread = np.round(along / pitch)
         along = along - thread * pitch - wave(self.threads, 2 * pi * thread / self.starts)
-        unrolled = np.sqrt(((radius + behind * self.relief) / self.base) ** 2 - 1)
-        return (np.abs(along) - screw * (self.half_angle - unrolled + np.arctan(unrolled))) * self.steepness
+        radius = radius + behind * self.relief
+        unrolled = np.sqrt((radius / self.base) ** 2 - 1)
+        flank = (np.abs(along) - screw * (self.half_angle - unrolled + np.arctan(unrolled))) * self.steepness
+        # The tips are rounded. A flank without an end would undercut a small gear.
+        out = flank + self.rounding
+        beyond = (radius - self.tip + self.rounding - out * sin(self.pressure)) / cos(self.pressure)
+        return np.where(beyond > 0, np.hypot(beyond, out) - self.rounding, flank)
 
 
 class Machine:
