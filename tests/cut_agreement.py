@@ -17,6 +17,8 @@ from flankmap.core.results.inspection import target_of
 
 SHARE, LEAST = 0.05, 0.3
 """The two agree within this share of the effect, or within this many µm."""
+FOOT = 0.03
+"""The share of the profile above the form circle that is left out. There the hob's rounded tips deepen its marks."""
 VALUES = {"Fa", "fHa", "ffa", "Fb", "fHb", "ffb", "twist", "helix_crowning", "fp", "Fp", "Fr", "tooth_thickness"}
 
 _GEAR = {"module": 3, "teeth": 40, "length": 30}
@@ -134,8 +136,11 @@ def _as_cut(job, found, rows):
     return replace(found, points=points, deviation=excess)
 
 
-def _on_flanks(found):
-    return np.flatnonzero(found.on(flankmap.Region.LEFT, flankmap.Region.RIGHT))
+def _compared(job, found):
+    gear = Gear(**job["part"])
+    lowest = np.hypot(gear.base, gear.rolls[0] + FOOT * np.ptp(gear.rolls))
+    above = np.hypot(found.points[:, 0], found.points[:, 1]) > lowest
+    return np.flatnonzero(found.on(flankmap.Region.LEFT, flankmap.Region.RIGHT) & above)
 
 
 def _at_points(found, truth, rows):
@@ -146,7 +151,7 @@ def _at_points(found, truth, rows):
 def point_difference(job, count=1500):
     """At the worst of some of the predicted points."""
     found = surface(Process.of(job_of(job)), coarse=True)
-    rows = np.random.default_rng(0).choice(_on_flanks(found), count, replace=False)
+    rows = np.random.default_rng(0).choice(_compared(job, found), count, replace=False)
     return _at_points(found, _as_cut(job, found, rows), rows)
 
 
@@ -154,7 +159,8 @@ def differences(job):
     """At the worst of all predicted points, and in the worst value. Both surfaces are evaluated as free of noise."""
     prediction = flankmap.predict(job_of(job))
     found, told, findings = prediction.deviations, prediction.job, Findings()
-    truth = _as_cut(job, found, _on_flanks(found))
+    places = _compared(job, found)
+    truth = _as_cut(job, found, places)
     evaluate_points(
         findings, told, acceptance_of(told), target_of(told, 0), truth, prediction.alignment, measured=False
     )
@@ -162,4 +168,4 @@ def differences(job):
     rows = [(row, true[row.id, row.tooth, row.flank]) for row in prediction.characteristics if row.id in VALUES]
     assert {row.id for row, _ in rows} == VALUES
     values = [Difference(row.id, abs(row.value - value), abs(value)) for row, value in rows]
-    return _at_points(found, truth, _on_flanks(found)), max(values, key=lambda difference: difference.use)
+    return _at_points(found, truth, places), max(values, key=lambda difference: difference.use)

@@ -49,6 +49,21 @@ def test_the_search_misses_no_edge(seed):
     assert cut(job, *places) == pytest.approx(cut(job, *places, slack=0.3), abs=1e-9)
 
 
+def test_a_small_gear_is_not_undercut_however_far_the_search_reaches():
+    job = changed(plain_job(), part={"teeth": 20})
+    assert cut(job, *scanned(job, 200), slack=0.1).min() > -1e-6
+
+
+def test_a_tilted_hob_cuts_as_one_that_floats():
+    """Every normal passes the hob's middle at the same distance, so no part can tell the two apart."""
+    job = plain_job(25)
+    places = scanned(job, 200)
+    tilted = cut(with_causes(job, {"hob_tilt": (10 * 100 / 36.25, 40)}), *places)
+    floating = cut(with_causes(job, {"hob_wobble": (10, 40)}), *places)
+    assert np.std(tilted - floating) < 0.2
+    assert np.std(tilted - cut(job, *places)) > 5
+
+
 def test_the_swivel_follows_both_hands():
     lead = np.arcsin(3 / 72.5)
     assert Machine(plain_job(25, "right")).swivel == pytest.approx(radians(25) - lead)
