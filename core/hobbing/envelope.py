@@ -27,8 +27,10 @@ _PROBES = 400
 """Spots that show how much deeper another passage of the hob can cut, before it is tried on the others."""
 _PROBE_MARGIN = 1.5
 """The other spots may gain this much more than the probes do."""
-_SHALLOWEST_MARK = 1e-4
-"""mm. Of passages that lie so close together that they leave no deeper marks, only some are tried."""
+_LEAST_GAIN = 5e-5
+"""mm; a passage that cuts no probe deeper by more is not worth its time."""
+_SHALLOWEST_MARK = 3e-4
+"""mm along X. Of passages that lie so close together that they leave no deeper marks, only some are tried."""
 _FLATTEST = 0.03
 """Of its radius: the least curvature radius taken for a spot, which is 0 on the base circle."""
 
@@ -78,27 +80,22 @@ def _nominal_cut(process: Process, spots: Spots, _: bool) -> Array:
 
 def _cut(process: Process, spots: Spots, on_flank: bool) -> Array:
     """The hob passes a spot once a turn, a feed farther each time. The passage that cuts deepest counts."""
-    motion, nominal = process.motion, Contact(process.motion, spots, spots.roll)
-    if motion.feed is None:
-        # Every thread that comes to a space passes all its spots.
-        threads = motion.hob.starts // math.gcd(motion.hob.starts, process.rack.geometry.teeth)
-        turns = np.outer(np.arange(threads), np.ones(len(spots.z)))
-        left = np.min([_deepest(process, spots, turn, False, on_flank) for turn in turns], axis=0)
-    elif Cause.MARKS in process.active:
-        left = _deepest_passage(process, nominal, motion.feed, on_flank)
+    nominal = Contact(process.motion, spots, spots.roll)
+    if Cause.MARKS in process.active or process.job.cutting.feed is None:
+        left = _deepest_passage(process, nominal, on_flank)
     else:
         left = _deepest(process, spots, np.rint(nominal.passage), False, on_flank)
     cut: Array = left * spots.cosine + process.worn(nominal.best_height)
     return cut
 
 
-def _deepest_passage(process: Process, nominal: Contact, feed: float, on_flank: bool) -> Array:
+def _deepest_passage(process: Process, nominal: Contact, on_flank: bool) -> Array:
     """The nearest passage leaves the least mark, but errors of the motion or a gash can let a farther one cut deeper."""
     motion, spots, passage = process.motion, nominal.spots, nominal.passage
-    nearest, starts = np.rint(passage), motion.hob.starts
+    nearest, starts, feed = np.rint(passage), motion.hob.starts, motion.feed
     towards = np.where(passage < nearest, -1, 1)
-    # A stride of one more than some multiple of the starts still meets every thread in turn.
-    stride = 1 + starts * int(math.sqrt(8 * motion.outside_radius * _SHALLOWEST_MARK) / (feed * starts))
+    # Of a fine feed, whole rounds of the threads are skipped.
+    skipped = starts * int(math.sqrt(8 * motion.outside_radius * _SHALLOWEST_MARK) / (feed * starts))
     _, curvature = _marks(Contact(motion, spots, spots.roll, nearest, True))
     per_square = curvature / 2 * (feed * math.cos(motion.swivel)) ** 2
 
@@ -108,17 +105,21 @@ def _deepest_passage(process: Process, nominal: Contact, feed: float, on_flank: 
     left = _deepest(process, spots, nearest, True, on_flank)
     first, probes, idle = left.copy(), sample(np.arange(len(left)), _PROBES), 0
     for rank in count(1):
-        turns = nearest + towards * stride * ((rank + 1) // 2 if rank % 2 else -rank // 2)
+        offset = (rank + 1) // 2 if rank % 2 else -rank // 2
+        offset += skipped * round(offset / starts)
+        turns = nearest + towards * offset
         further_mark = per_square * ((passage - turns) ** 2 - (passage - nearest) ** 2)
         probed = left_at(probes, turns)
         gain = max(float((first[probes] + further_mark[probes] - probed).max()), 0)
         hopeful = first + further_mark - _PROBE_MARGIN * gain < left
+        # A fine feed has so many hopeful passages that each must first win on a probe.
+        hopeful &= not skipped or (left[probes] - probed).max() > _LEAST_GAIN
         idle = 0 if hopeful.any() else idle + 1
         left[probes], hopeful[probes] = np.minimum(left[probes], probed), False
         if len(rows := np.flatnonzero(hopeful)):
             left[rows] = np.minimum(left[rows], left_at(rows, turns))
         # Each thread has been tried on both sides, or the passages have left the teeth behind.
-        if idle >= 2 * starts or rank * stride * feed > motion.outside_radius:
+        if idle >= 2 * starts or 2 * abs(offset) * feed > motion.outside_radius:
             break
     return left
 

@@ -18,6 +18,8 @@ from flankmap.core.languages.message import msg
 
 _USUAL_DIAMETER = 25
 """In modules, for a hob whose diameter the job leaves out."""
+_FINE_FEED = 0.01
+"""mm, for a job that leaves the feed out. Its marks are far below a nanometre."""
 _STEEPEST_LEAD = math.radians(45)
 """A thread that is steeper is a gear's tooth, and cannot be relieved as a hob's."""
 _PITCHES_AT_WORK = 3
@@ -36,7 +38,7 @@ class Kinematics:
     sense: int
     """+1 where the hob goes anticlockwise round the work as it feeds."""
     shift: float
-    feed: float | None
+    feed: float
     feed_phase: float = 0.0
     """The hob's height in feeds, as it passes the middle of tooth 1."""
 
@@ -56,7 +58,7 @@ class Kinematics:
         lead_angle = hob.sense * math.asin(hob.starts * module / (2 * reference))
         sense = hob.sense * (-1 if cutting.direction == "climb" else 1)
         shift = _shift(hob, module, cutting.place_in_lot)
-        return cls(rack, hob, outside, reference, lead_angle, sense, shift, cutting.feed, feed_phase)
+        return cls(rack, hob, outside, reference, lead_angle, sense, shift, cutting.feed or _FINE_FEED, feed_phase)
 
     @cached_property
     def helix_angle(self) -> float:
@@ -178,13 +180,13 @@ class Contact:
     @property
     def rise(self) -> Array | float:
         """The change of the hob's own height with the table's angle."""
-        return self.motion.sense * (self.motion.feed or 0) / (2 * math.pi) if self.fed else self.best_rise
+        return self.motion.sense * self.motion.feed / (2 * math.pi) if self.fed else self.best_rise
 
     @cached_property
     def height(self) -> Array:
         if not self.fed:
             return self.best_height
-        return self.table * self.rise + (self.motion.feed or 0) * self.motion.feed_phase
+        return self.table * self.rise + self.motion.feed * self.motion.feed_phase
 
     @cached_property
     def miss(self) -> Array:
@@ -210,8 +212,6 @@ class Contact:
     def passage(self) -> Array:
         """The turns from now until the feed brings the hob to its best height."""
         motion = self.motion
-        if motion.feed is None:
-            return np.zeros(self.table.shape)
         turns: Array = motion.sense * (self.best_height / motion.feed - motion.feed_phase) - self.table / (2 * math.pi)
         return turns
 

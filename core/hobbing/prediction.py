@@ -13,7 +13,7 @@ from flankmap.core.hobbing.bodies import arbor_diameter
 from flankmap.core.hobbing.envelope import excess
 from flankmap.core.hobbing.finishing import form_excess
 from flankmap.core.hobbing.process import Process
-from flankmap.core.hobbing.sampling import Layout, layout
+from flankmap.core.hobbing.sampling import Layout, Lines, layout
 from flankmap.core.hobbing.settings import settings_of
 from flankmap.core.hobbing.setup import Setup
 from flankmap.core.inspection.acceptance import acceptance_of
@@ -37,7 +37,7 @@ def places(process: Process, coarse: bool = False) -> Layout:
     job, rack, geometry = process.job, process.rack, process.rack.geometry
     where = ranges(job) if geometry.involute else None
     top = geometry.flank_radii[1] + min(process.aim.tip, 0)
-    lines = (where.helix.across, where.profile.across) if where else None
+    lines = Lines(where.helix.across, where.profile.across, (where.helix.start, where.helix.end)) if where else None
     return layout(
         geometry, rack.radius, top, lines, job.cutting.feed if Cause.MARKS in process.active else None, coarse
     )

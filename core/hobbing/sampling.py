@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,15 @@ from flankmap.core.parts.geometry import FLANK, Geometry, Region
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _STEP_ACROSS_MARKS = 0.3
 """In feeds: a longer step is tuned to pass whole feed marks, and a shorter one to fall several times into each."""
+
+
+class Lines(NamedTuple):
+    """Where an involute flank is traced."""
+
+    helix_roll: float
+    profile_height: float
+    ends: tuple[float, float]
+    """The heights of two more profiles, which give the twist. A grid alone would mistake feed marks for one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +67,9 @@ def _heights(length: float, count: int, feed: float | None) -> Array:
 
 @lru_cache(maxsize=4)
 def layout(
-    geometry: Geometry, radius: float, top: float, lines: tuple[float, float] | None, feed: float | None, coarse: bool
+    geometry: Geometry, radius: float, top: float, lines: Lines | None, feed: float | None, coarse: bool
 ) -> Layout:
-    """`top` is where the flanks end. Involute teeth get the traces at `lines`, a roll length and a height, and a grid."""
+    """`top` is where the flanks end. Involute teeth get the traces at `lines`, and a grid."""
     rack, length = Rack(geometry, radius), geometry.length
     few = (np.arange(12) + 0.5) / 12 * length
     if lines is None:
@@ -118,16 +128,21 @@ def whole_flanks(geometry: Geometry, radius: float, feed: float | None) -> Layou
 
 
 def _involute_places(
-    geometry: Geometry, top: float, lines: tuple[float, float], feed: float | None, coarse: bool
+    geometry: Geometry, top: float, lines: Lines, feed: float | None, coarse: bool
 ) -> tuple[Array, Array]:
     teeth = geometry.involute
     assert teeth is not None
     low, high = teeth.root.form_roll + 1e-4 * teeth.module, teeth.roll(top) - 1e-4 * teeth.module
     count = 170 if coarse else int(np.clip(9000 / geometry.teeth, 170, 400))
-    heights, side = _heights(geometry.length, count, feed), 4 if coarse else 10
-    grid = np.meshgrid(np.linspace(low, high, side), (np.arange(side) + 0.5) / side * geometry.length)
-    roll = np.concatenate([np.linspace(low, high, count + 40), np.full(len(heights), lines[0]), grid[0].ravel()])
-    z = np.concatenate([np.full(count + 40, lines[1]), heights, grid[1].ravel()])
+    side, at_ends = (4, count // 8) if coarse else (8, count // 4)
+    rows = np.linspace(*lines.ends, side + (0 if coarse else 2))
+    grids = [
+        np.meshgrid(np.linspace(low, high, count + 40), lines.profile_height),
+        np.meshgrid(lines.helix_roll, _heights(geometry.length, count, feed)),
+        np.meshgrid(np.linspace(low, high, at_ends), lines.ends),
+        np.meshgrid(np.linspace(low, high, side), rows[1:-1]),
+    ]
+    roll, z = (np.concatenate([grid[axis].ravel() for grid in grids]) for axis in (0, 1))
     return geometry.involute_point(roll, z), z
 
 
