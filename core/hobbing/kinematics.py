@@ -18,7 +18,7 @@ from flankmap.core.languages.message import msg
 
 _USUAL_DIAMETER = 25
 """In modules, for a hob whose diameter the job leaves out."""
-_FINE_FEED = 0.01
+_FINE_FEED = 2e-4
 """mm, for a job that leaves the feed out. Its marks are far below a nanometre."""
 _STEEPEST_LEAD = math.radians(45)
 """A thread that is steeper is a gear's tooth, and cannot be relieved as a hob's."""
