@@ -76,7 +76,8 @@ def test_feed_marks_match_their_formula(feed, diameter, share):
 
 @pytest.mark.parametrize(("teeth", "starts", "gashes"), [(60, 2, 16), (30, 1, 10)])
 def test_generating_flats_match_their_formula(teeth, starts, gashes):
-    result = predict(truth.gear(2, teeth, 20), hob={"starts": starts, "gashes": gashes})
+    """The formula is a rack's, so the hob is too large to have a lead angle."""
+    result = predict(truth.gear(2, teeth, 20), hob={"starts": starts, "gashes": gashes, "diameter": 1e4})
     radius, _, deviation = flank(result)
     roll, pitch_roll = (
         np.sqrt(radius**2 - (teeth * math.cos(math.radians(20))) ** 2),
