@@ -13,8 +13,6 @@ from flankmap.core.hobbing.spots import Spots
 from flankmap.core.parts.geometry import Region
 from flankmap.core.results.causes import Cause
 
-__all__ = ["Spots", "excess", "first_order"]
-
 _CHUNK = 1 << 11
 """Spots; each is tried in up to eleven positions of the rack at once."""
 _TRIALS_PER_PITCH = 12
