@@ -64,7 +64,10 @@ def hobbed():
 
 def test_the_predicted_flanks_and_fillets_lie_on_that_outline(hobbed):
     found, twist = hobbed.deviations, hobbed.job.part.geometry.twist
-    points = found.points[found.on(Region.LEFT, Region.FILLET) & (found.tooth == 1)][::9]
+    flanks, fillets = (found.points[found.on(region) & (found.tooth == 1)] for region in (Region.LEFT, Region.FILLET))
+    points = np.vstack([flanks[::9], fillets[::10]])
+    # Where the fillet runs into the root circle, an arc says nothing of the distance from it.
+    points = points[np.hypot(points[:, 0], points[:, 1]) > hobbed.job.part.geometry.radii[0] + 0.01]
     flat = (points[:, 0] + 1j * points[:, 1]) * np.exp(-1j * twist * points[:, 2])
     apart = np.abs(flat) * (np.abs(np.angle(flat)) - rolled_half_angles(17, 20, np.abs(flat)))
     assert 1000 * np.abs(apart).max() < 1
