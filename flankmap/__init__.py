@@ -73,6 +73,7 @@ __all__ = [  # noqa: F405
     "optimise",
     "pair",
     "predict",
+    "predict_yield",
     "read_points",
     "report_style",
     "review",

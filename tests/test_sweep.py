@@ -55,6 +55,7 @@ CASES = {
     "fit": ("cylinder tips.xyz --out out", "result.json", set(PARTS)),
     "faces": ("part.step lot/1.xyz --job job.toml --out out", "result.json", set(PARTS)),
     "predict": ("job.toml --out out", "result.json", HOBBED),
+    "yield": ("job.toml --out out --no-report", "result.json", HOBBED),
     "optimise": ("job.toml --out out", "result.json", HOBBED),
     "diagnose": ("job.toml lot/1.xyz --out out", "machine.toml", HOBBED),
     "assemble": ("job.toml lot/1.xyz --hub mate.toml --hub-points mate.xyz --out out", "result.json", SHAFTS),
@@ -101,6 +102,7 @@ def job_tables(kind):
         "machine": {"headstock_stiffness": 60, "tailstock_stiffness": 25},
         "faces": {"aligned": kind in IN_OWN_FRAME},
         "search": {"max_passes": 1},
+        "spread": {"parts": 50, "normal": {"cutting.infeed": 3}},
     }
 
 

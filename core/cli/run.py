@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from flankmap.core.job.measurement import Measurement
     from flankmap.core.results.faces import FaceInspection
     from flankmap.core.results.inspection import Inspection
+    from flankmap.core.results.prediction import Prediction
 
 DONE, OUT_OF_TOLERANCE, BAD_INPUT = 0, 1, 2
 
@@ -113,10 +114,28 @@ def predict(arguments: argparse.Namespace) -> int:
     return status if result.measured is None else max(status, exit_status(result.measured.verdict, arguments))
 
 
+def predict_yield(arguments: argparse.Namespace) -> int:
+    from flankmap.core.tasks import api
+
+    job = job_of(arguments)
+    typed = {name: value for name in ("parts", "seed") if (value := getattr(arguments, name)) is not None}
+    job = replace(job, spread=replace(job.spread, **typed))
+    result = api.predict_yield(job, out=arguments.out, report=not arguments.no_report, full=arguments.full)
+    return _conclude_lot(result, arguments)
+
+
+def _conclude_lot(result: "Prediction", arguments: argparse.Namespace) -> int:
+    """Where the job asks for a yield, that decides."""
+    from flankmap.core.reports.summary import verdict_shown
+
+    status = _conclude(result, arguments)
+    return status if result.lot is None else exit_status(result.lot_verdict or verdict_shown(result), arguments)
+
+
 def optimise(arguments: argparse.Namespace) -> int:
     from flankmap.core.tasks import api
 
-    return _conclude(api.optimise(job_of(arguments), out=arguments.out, report=not arguments.no_report), arguments)
+    return _conclude_lot(api.optimise(job_of(arguments), out=arguments.out, report=not arguments.no_report), arguments)
 
 
 def diagnose(arguments: argparse.Namespace) -> int:

@@ -1,7 +1,7 @@
-"""The fastest regime that holds the tolerances.
+"""The fastest regime that holds the tolerances, on one part or on a required share of a lot.
 
-Time, chip and life are worked out for every regime. The characteristics change smoothly with speed and feed, so
-they are predicted at a few regimes and interpolated for the rest; the answer is then predicted in full.
+The regime that looks best is predicted in full, with its lot if a yield is required. What that differs by from the
+interpolation is carried over to the other regimes, part by part, and the one that then looks best is tried next.
 """
 
 from collections.abc import Sequence
@@ -9,199 +9,173 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flankmap.core.base.arrays import UM, Array
+from flankmap.core.base.arrays import Array
 from flankmap.core.base.errors import JobError
-from flankmap.core.base.progress import checkpoint
 from flankmap.core.hobbing.causes import shares
-from flankmap.core.hobbing.forces import Regime, passes
-from flankmap.core.hobbing.prediction import evaluated, predict
+from flankmap.core.hobbing.prediction import predict
 from flankmap.core.hobbing.process import Process
+from flankmap.core.hobbing.regimes import Index, Regimes, Uses, uses_of
+from flankmap.core.hobbing.yields.answer import with_lot
+from flankmap.core.hobbing.yields.figures import passing
+from flankmap.core.hobbing.yields.judging import values_of
+from flankmap.core.hobbing.yields.lot import DrawnLot, draw_lot
 from flankmap.core.job.job import Job
 from flankmap.core.languages.message import msg
 from flankmap.core.results.causes import Cause, RankedCauses
-from flankmap.core.results.characteristic import Characteristic
-from flankmap.core.results.inspection import Inspection
 from flankmap.core.results.prediction import FastestRegime, Prediction, RegimeMap
+from flankmap.core.results.ranking import severity
 
-_SPEEDS, _FEEDS = 20, 25
 _ATTEMPTS = 6
-"""Full predictions of a regime that the interpolation lets pass. The last takes the safest in place of the fastest."""
+"""Regimes that are tried in full. If none has held by then, the last takes the safest in place of the fastest."""
 _LEAST_MISS = 1.03
 """A regime that fails in full is taken to use at least this much of its tolerance, so that it is not tried again."""
+_WORTH_A_TRIAL = 0.98
+"""Once a regime holds, another is tried only if it takes less than this share of the time."""
 _MOST_INFEED = 2000.0
 """µm either way, within which the best infeed is sought."""
-_STILL = 1e-9
-"""A characteristic whose use changes no more with a µm of infeed does not follow it."""
-_PROBE = 20.0
-"""µm of infeed, to see how each characteristic follows it."""
-_FOLLOW_INFEED = (
-    "width",
-    "thickness",
-    "tooth_thickness",
-    "over_pins",
-    "span",
-    "minor_diameter",
-    "major_diameter",
-    "effective_width",
-    "effective_diameter",
-    *(f"{size}_{end}" for size in ("local_width", "minor_diameter", "major_diameter") for end in ("min", "max")),
-)
+_IDLE_INFEED = 1e-6
+"""The use that a µm of infeed counts as, so that none is taken that gains nothing."""
+_MOST_PARTS = 500
+"""Of a lot's parts, so many stand for it at the other regimes."""
+_CHOSEN = ("cutting.speed", "cutting.feed", "cutting.infeed")
 
 
 @dataclass(frozen=True, eq=False)
-class _Map:
-    """Each array is (passes, speeds, feeds)."""
+class _Trial:
+    index: Index
+    process: Process
+    result: Prediction
+    lot: DrawnLot | None
 
-    minutes: Array
-    allowed: Array
-    use: Array
-    infeed: Array
+    @classmethod
+    def of(cls, regimes: Regimes, index: Index, infeed: float) -> "_Trial":
+        result = predict(process := regimes.at(index, infeed))
+        return cls(index, process, result, None if regimes.job.search.min_yield is None else draw_lot(process, result))
 
+    @property
+    def holds(self) -> bool:
+        if self.lot is None:
+            return not self.result.verdict.alarming
+        return passing(self.lot.verdicts) >= (self.process.job.search.min_yield or 0)
 
-def _trial(job: Job, speed: float, feed: float, count: int, infeed: float) -> Process:
-    infeed = float(round(infeed))
-    return Process.of(
-        replace(
-            job, cutting=replace(job.cutting, speed=speed, feed=feed, passes=count, infeed=infeed, aim="mid-tolerance")
-        )
-    )
+    def uses(self, uses: Uses) -> Array:
+        """(parts, limits)."""
+        return uses_of(values_of([self.result], uses.rows) if self.lot is None else self.lot.values, uses.rows)
 
-
-def _limited(result: Inspection) -> list[Characteristic]:
-    return [entry for entry in result.characteristics if entry.use is not None]
-
-
-def _signed_use(rows: Sequence[Characteristic], result: Inspection) -> Array:
-    """1 at the upper limit, and -1 at a lower one."""
-    found = {(entry.id, entry.tooth, entry.flank): entry.value or 0.0 for entry in result.characteristics}
-    values, upper = np.array([[found[e.id, e.tooth, e.flank], e.upper] for e in rows]).T
-    lower = np.array([-(e.upper or 0) if e.lower is None else e.lower for e in rows])
-    use: Array = (2 * values - lower - upper) / np.maximum(upper - lower, 1e-9 * UM)
-    return use
+    def misses(self, uses: Uses) -> Array:
+        """By which the interpolation misses those."""
+        expected = uses.by_regime[self.index] + uses.per_infeed * self.process.job.cutting.infeed
+        found = self.uses(uses)
+        return np.asarray(found[:: -(-len(found) // _MOST_PARTS)] - expected)
 
 
-def _weights(nodes: Array, at: Array) -> Array:
-    """(len(at), len(nodes)) of the polynomial through the nodes."""
-    weights: Array = np.vander(at / nodes[-1], len(nodes)) @ np.linalg.inv(np.vander(nodes / nodes[-1]))
-    return weights
+def _of_the_lot(uses: Array, job: Job, axis: int) -> Array:
+    """The use that the required share of the parts keeps within."""
+    return np.asarray(np.percentile(uses, job.search.min_yield or 100, axis, method="inverted_cdf"))
 
 
-def _map(job: Job, speeds: Array, feeds: Array) -> _Map:
-    options, first = job.search, Process.of(job)
-    shape = (options.max_passes, len(speeds), len(feeds))
-    found = _Map(np.empty(shape), np.empty(shape, bool), np.empty(shape), np.empty(shape))
-    for count in range(1, options.max_passes + 1):
-        cuts = passes(first.rack, replace(job.cutting, passes=count))
-        for row, column in np.ndindex(shape[1:]):
-            checkpoint(msg("Trying regimes"), (count - 1 + row / len(speeds)) / options.max_passes)
-            regime = Regime(
-                first.rack,
-                job.hob,
-                replace(job.cutting, speed=float(speeds[row]), feed=float(feeds[column]), passes=count),
-            )
-            minutes = found.minutes[count - 1, row, column] = sum(map(regime.minutes, cuts))
-            lasts = regime.life_over(cuts) >= max(options.min_life, minutes / max(1 - job.hob.wear, 1e-9))
-            found.allowed[count - 1, row, column] = lasts and max(map(regime.chip, cuts)) <= options.max_chip
-
-    base = evaluated(_trial(job, speeds[0], feeds[0], 1, 0), True)
-    rows = _limited(base)
-    if not rows:
-        raise JobError(msg("There are no tolerances to hold. Give the part a fit, a class or typed limits."))
-    deeper = _signed_use(rows, evaluated(_trial(job, speeds[0], feeds[0], 1, _PROBE), True))
-    follows = (deeper - _signed_use(rows, base)) / _PROBE * [entry.id in _FOLLOW_INFEED for entry in rows]
-    runnable = found.allowed.any(axis=(0, 2))
-    speed_nodes = np.array([speeds[0], max(speeds[runnable].max(initial=0), speeds[1])])
-    feed_nodes = feeds[0] + (feeds[-1] - feeds[0]) * np.array([0, 0.2, 0.55, 1])
-    for count in range(1, options.max_passes + 1):
-        nodes = np.array(
-            [[_signed_use(rows, evaluated(_trial(job, s, f, count, 0), True)) for f in feed_nodes] for s in speed_nodes]
-        )
-        use = np.einsum(
-            "sa,fb,abr->sfr",
-            _weights(np.log(speed_nodes * 100), np.log(speeds * 100)),
-            _weights(feed_nodes, feeds),
-            nodes,
-            optimize=True,
-        )
-        found.use[count - 1], found.infeed[count - 1] = _trimmed(use, follows)
-    return found
+def _outlook(job: Job, uses: Uses, trials: Sequence[_Trial]) -> tuple[Array, Array]:
+    """For each regime the worst use of any tolerance, and the infeed for that."""
+    use, infeed = np.empty((2, *uses.by_regime.shape[:-1]))
+    for count, expected in enumerate(uses.by_regime):
+        # A lot's scatter is worth carrying over to other passes, but the interpolation's own error is not.
+        like = [own for own in trials if own.index[0] == count] or [own for own in trials if own.lot is not None]
+        misses = like[-1].misses(uses) if like else np.zeros((1, len(uses.per_infeed)))
+        infeed[count] = _centring(expected + _of_the_lot(misses, job, 0), uses.per_infeed)
+        centred = expected + uses.per_infeed * infeed[count, ..., None]
+        use[count] = _of_the_lot((centred[..., None, :] + misses).max(axis=-1), job, -1).clip(0)
+    for trial in trials:
+        if trial.holds or abs(infeed[trial.index] - trial.process.job.cutting.infeed) <= 1:
+            found = float(_of_the_lot(trial.uses(uses).max(axis=1), job, 0))
+            use[trial.index] = min(found, 1) if trial.holds else max(found, _LEAST_MISS)
+    return use, infeed
 
 
-def _trimmed(use: Array, follows: Array) -> tuple[Array, Array]:
-    """The worst use of any tolerance, with the infeed that centres the sizes best, as an operator would set it."""
-    moving = np.abs(follows) > _STILL
-    reach = _MOST_INFEED if moving.any() else 0.0
-    low, high = np.full(use.shape[:2], -reach), np.full(use.shape[:2], reach)
+def _centring(use: Array, per_infeed: Array) -> Array:
+    """The infeed that centres the sizes best, as an operator would set it."""
+    moving = per_infeed != 0
+    low, high = np.full(use.shape[:-1], -_MOST_INFEED), np.full(use.shape[:-1], _MOST_INFEED)
 
     def worst(infeed: Array) -> Array:
-        greatest: Array = np.abs(use[..., moving] + follows[moving] * infeed[..., None]).max(axis=-1, initial=0)
-        return greatest
+        greatest = (use[..., moving] + per_infeed[moving] * infeed[..., None]).max(axis=-1, initial=0)
+        return np.asarray(greatest + _IDLE_INFEED * np.abs(infeed))
 
     for _ in range(20):
         middle = (low + high) / 2
         rising = worst(middle + 0.01) > worst(middle)
         low, high = np.where(rising, low, middle), np.where(rising, middle, high)
-    return np.maximum(worst(low.round()), np.abs(use[..., ~moving]).max(axis=-1, initial=0)), low.round()
+    return np.asarray(low.round() + 0.0)
 
 
-def fastest(job: Job) -> Prediction:
-    """The prediction for the fastest regime that passes; or else for the one that comes nearest, with the cause."""
-    options = job.search
+def _check(job: Job) -> None:
     if job.force.measured:
         raise JobError(
             msg("Measured forces hold for one regime only. Remove them from [force], and calibrate with force_scale.")
         )
-    speeds, feeds = (
-        np.geomspace(options.min_speed, options.max_speed, _SPEEDS).round(2),
-        np.geomspace(options.min_feed, options.max_feed, _FEEDS).round(3),
-    )
-    job = replace(job, cutting=replace(job.cutting, speed=speeds[0], feed=feeds[0]))
-    found = _map(job, speeds, feeds)
-    if not found.allowed.any():
+    for name, (kind, _) in job.spread.inputs.items():
+        if job.search.min_yield and name in _CHOSEN and kind != "normal":
+            raise JobError(msg("The search chooses {name}, so its spread must be a normal one about that.", name=name))
+
+
+def fastest(job: Job) -> Prediction:
+    """The prediction for the fastest regime that holds; or else for the one that comes nearest, with the cause."""
+    _check(job)
+    regimes = Regimes.of(job)
+    if not regimes.allowed.any():
         raise JobError(
             msg(
                 "No regime in the range keeps within the hob's life and the chip thickness. Widen the range "
                 "in [search]."
             )
         )
-    for attempt in range(_ATTEMPTS):
-        feasible = found.allowed & (found.use <= 1)
-        cost = (
-            np.where(feasible, found.minutes, np.inf)
-            if feasible.any() and attempt < _ATTEMPTS - 1
-            else np.where(found.allowed, found.use, np.inf)
-        )
-        best = np.unravel_index(cost.argmin(), cost.shape)
-        process = _trial(job, speeds[best[1]], feeds[best[2]], int(best[0]) + 1, found.infeed[best])
-        result = predict(process)
-        if not result.verdict.alarming or not feasible.any():
+    uses, trials = Uses.of(regimes), list[_Trial]()
+    best, safest = None, False
+    while True:
+        use, infeed = _outlook(job, uses, trials)
+        hopeful = regimes.allowed & (use <= 1)
+        if best is not None:
+            hopeful &= regimes.minutes < _WORTH_A_TRIAL * regimes.minutes[best.index]
+        if len(trials) == _ATTEMPTS or (not hopeful.any() and (best or safest)):
             break
-        # The interpolation was too hopeful here, and so presumably for the other regimes with these passes.
-        found.use[best[0]] *= max(max(entry.use or 0 for entry in _limited(result)), _LEAST_MISS) / found.use[best]
-    cutting = process.job.cutting
+        safest = not hopeful.any() or (best is None and len(trials) == _ATTEMPTS - 1)
+        cost = np.where(regimes.allowed, use, np.inf) if safest else np.where(hopeful, regimes.minutes, np.inf)
+        count, row, column = map(int, np.unravel_index(cost.argmin(), cost.shape))
+        trials.append(trial := _Trial.of(regimes, (count, row, column), infeed[count, row, column]))
+        best = trial if trial.holds else best
+    return _answer(regimes, best or trials[-1], use)
+
+
+def _answer(regimes: Regimes, trial: _Trial, use: Array) -> Prediction:
+    cutting = trial.process.job.cutting
+    result = trial.result if trial.lot is None else with_lot(trial.result, trial.lot)
     answer = FastestRegime(
-        found=not result.verdict.alarming,
-        speed=float(speeds[best[1]]),
-        feed=float(feeds[best[2]]),
+        found=trial.holds,
+        speed=float(regimes.speeds[trial.index[1]]),
+        feed=float(regimes.feeds[trial.index[2]]),
         passes=cutting.passes,
         infeed=cutting.infeed,
-        minutes=float(found.minutes[best]),
-        regimes=found.use.size,
+        minutes=float(regimes.minutes[trial.index]),
+        regimes=use.size,
         map=RegimeMap(
-            tuple(speeds.tolist()),
-            tuple(feeds.tolist()),
-            use=tuple(tuple(map(tuple, grid)) for grid in found.use.round(3).tolist()),
-            allowed=tuple(tuple(map(tuple, grid)) for grid in found.allowed.tolist()),
+            tuple(regimes.speeds.tolist()),
+            tuple(regimes.feeds.tolist()),
+            use=tuple(tuple(map(tuple, grid)) for grid in use.round(3).tolist()),
+            allowed=tuple(tuple(map(tuple, grid)) for grid in regimes.allowed.tolist()),
         ),
+        roughing=(cutting.roughing_speed[0], cutting.roughing_feed[0]) if cutting.passes > 1 else None,
     )
     if answer.found:
         return replace(result, search=answer)
-    causes = shares(process, result)
+    causes = shares(trial.process, result)
     return replace(result, search=replace(answer, obstacle=_obstacle(result, causes)), causes=causes)
 
 
-def _obstacle(result: Inspection, causes: Sequence[RankedCauses]) -> str:
-    worst = max(_limited(result), key=lambda entry: entry.use or 0)
+def _obstacle(result: Prediction, causes: Sequence[RankedCauses]) -> str:
+    worst = min((entry for entry in result.characteristics if entry.limited), key=severity)
+    if result.lot is not None and not worst.verdict.alarming:
+        return msg("Even in the best regime, the spreads leave too few good parts.")
+    if worst.reason:
+        return msg("Even in the best regime, {reason}.", reason=worst.reason)
     ranked = next((entry.causes for entry in causes if entry.id == worst.id), ())
     main = next((share.cause for share in ranked if share.cause is not Cause.INFEED), None)
     if main is None:

@@ -130,6 +130,15 @@ def evaluate_cylinders(
         )
 
 
+def predicted_profiles(
+    geometry: Geometry, nominal: Deviations, region: Region, surfaces: Array
+) -> list[dict[str, Profile]]:
+    """Of the lower, middle and upper section, for each row of `surfaces`: other deviations of one cylinder's points."""
+    points = _points(geometry, nominal, np.arange(len(nominal)), region)
+    cylinders = (_cylinder(geometry, points._replace(radial=geometry.sense * own), False) for own in surfaces)
+    return [{} if own is None else own.profiles for own in cylinders]
+
+
 def _arc_size(points: _Points, alignment: Alignment) -> Estimate | None:
     """A sector's lands give no centre of their own, so their diameter is taken about the datum's axis."""
     if len(points.z) < 3:

@@ -152,7 +152,7 @@ def thickness_per_deviation(where: Ranges) -> float:
 
 def pitch_positions(deviations: Array, flank: str, geometry: Geometry, where: Ranges) -> Array:
     """Of one side's flanks along the measurement circle, clockwise, from their deviations there."""
-    return -side_of(flank, geometry) * deviations * where.measurement_radius / where.teeth.base_radius
+    return np.asarray(-side_of(flank, geometry) * deviations * where.measurement_radius / where.teeth.base_radius)
 
 
 def pin_radii(spots: dict[str, Array], geometry: Geometry, where: Ranges) -> Array:

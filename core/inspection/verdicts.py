@@ -130,4 +130,7 @@ def with_classes(job: Job, rows: Sequence[Characteristic], untraced: Collection[
         else msg("the gear is coarser than class {coarsest}", coarsest=max(table))
     )
     classes = [entry.achieved for entry in needed]
-    return [*result, row("class_achieved", None if None in classes else max(c or 0 for c in classes), reason)]
+    return [
+        *result,
+        row("class_achieved", None if None in classes else max((c or 0 for c in classes), default=None), reason),
+    ]

@@ -11,6 +11,7 @@ from flankmap.core.languages.message import capitalised, joined, msg, plural
 from flankmap.core.languages.units import in_inches, shown_size
 from flankmap.core.reports.diagnosis import diagnosis_blocks, diagnosis_figures, diagnosis_lines
 from flankmap.core.reports.document import Block, Cell, Figure, Heading, Paragraph, Table
+from flankmap.core.reports.lot_yield import yield_blocks, yield_figures, yield_lines
 from flankmap.core.reports.picture import INK, MUTED, PAGE_WIDTH, Image, Picture, side_by_side
 from flankmap.core.reports.plot import SERIES, Plot, number
 from flankmap.core.reports.setup import fault_lines, force_lines, pass_blocks
@@ -60,7 +61,13 @@ def hobbing_figures(result: Prediction) -> list[Figure]:
         ),
     ]
     figures += () if result.diagnosis is None else diagnosis_figures(result.diagnosis)
-    return figures if result.search is None else [*figures, _regime_map(result.search)]
+    return [*figures, *answer_figures(result)]
+
+
+def answer_figures(result: Prediction) -> list[Figure]:
+    """Of the search and of the lot, as far as the prediction has them."""
+    regimes = [] if result.search is None else [_regime_map(result.search)]
+    return regimes + ([] if result.lot is None else yield_figures(result.lot, result.job.part.wording))
 
 
 def _regime_map(search: FastestRegime) -> Figure:
@@ -120,6 +127,9 @@ def _search_sentence(search: FastestRegime) -> str:
         feed=search.feed,
         infeed=search.infeed,
     )
+    if search.roughing is not None:
+        speed, feed = search.roughing
+        regime = msg("{regime}; roughing at {speed:g} m/min and {feed:g} mm", regime=regime, speed=speed, feed=feed)
     if search.found:
         return plural(
             "Fastest of {count:,} regime: {regime}.",
@@ -156,11 +166,15 @@ def _sentences(result: Prediction) -> list[str]:
 
 def hobbing_lines(result: Prediction) -> list[str]:
     """For the terminal and the panel."""
-    return [*_sentences(result), *(() if result.diagnosis is None else diagnosis_lines(result.diagnosis))]
+    lot, job = result.lot, result.job
+    lines = [] if lot is None else yield_lines(lot, job.search.min_yield, job.part.wording)
+    return [*lines, *_sentences(result), *(() if result.diagnosis is None else diagnosis_lines(result.diagnosis))]
 
 
 def hobbing_blocks(result: Prediction) -> list[Block]:
-    blocks: list[Block] = [Heading(msg("Process")), *map(Paragraph, _sentences(result)), *pass_blocks(result)]
+    lot, job = result.lot, result.job
+    blocks = [] if lot is None else yield_blocks(lot, job.spread, job.search.min_yield, job.part.wording)
+    blocks += [Heading(msg("Process")), *map(Paragraph, _sentences(result)), *pass_blocks(result)]
     if result.diagnosis is not None:
         blocks = [*diagnosis_blocks(result.diagnosis, result.job), *blocks]
     if result.causes:

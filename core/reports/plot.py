@@ -109,9 +109,11 @@ class Plot(Picture):
         else:
             self.line(self.x(x), self.y(y), colour, 0.9)
 
-    def bars(self, x: Sequence[float] | Array, y: Sequence[float] | Array, colours: Sequence[str]) -> None:
+    def bars(
+        self, x: Sequence[float] | Array, y: Sequence[float] | Array, colours: Sequence[str], step: float = 1.0
+    ) -> None:
         self._series.append((np.asarray(x, float), np.asarray(y, float), ""))
-        half = max(0.36 * float(self.x(1) - self.x(0)), 0.25)
+        half = max(0.36 * float(self.x(step) - self.x(0)), 0.25)
         zero = float(np.clip(self.y(0), self.top, self.bottom))
         for middle, end, colour in zip(self.x(x), self.y(y), colours, strict=True):
             self.box(middle - half, min(end, zero), 2 * half, max(abs(end - zero), 0.4), colour)

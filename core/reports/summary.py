@@ -131,6 +131,8 @@ def verdict_parts(result: Verdicts) -> tuple[str, str]:
     if isinstance(result, Comparison):
         return headline(result), ""
     line = _verdict(result)
+    if isinstance(result, Prediction) and result.lot is not None and result.lot.percent is not None:
+        line += ". " + msg("That is without the spreads; with them, {percent:.1f} % pass", percent=result.lot.percent)
     if (measured := _measured_beside(result)) is not None:
         line += ". " + _OF_THE_MEASURED[measured.verdict]
     return line, "" if result.verdict is Verdict.NONE else not_checked(result.unchecked)
@@ -145,6 +147,10 @@ def verdict_shown(result: Verdicts) -> Verdict:
     measured = _measured_beside(result)
     if measured is not None and measured.verdict.alarming:
         return Verdict.worst([result.verdict, measured.verdict])
+    if isinstance(result, Prediction) and result.lot is not None:
+        # Nor beside a lot that has scrap, unless the job allows for it.
+        scrap = Verdict.UNDECIDED if (result.lot.percent or 0) < 100 else Verdict.PASS
+        return Verdict.worst([result.verdict, result.lot_verdict or scrap])
     return result.verdict
 
 

@@ -8,8 +8,10 @@ from flankmap.core.job.job import Job
 from flankmap.core.results.causes import RankedCauses
 from flankmap.core.results.diagnosis import Diagnosis
 from flankmap.core.results.inspection import Inspection
+from flankmap.core.results.lot_yield import LotYield
 from flankmap.core.results.ranking import worst_of_each
 from flankmap.core.results.setup import HobbedForm, PassFigures, Room
+from flankmap.core.results.verdict import Verdict
 
 Correction = tuple[tuple[float, float], ...]
 """Pairs of z and of further infeed in µm."""
@@ -79,11 +81,13 @@ class FastestRegime:
     """How many were compared."""
     map: RegimeMap
     obstacle: str | None = None
+    roughing: tuple[float, float] | None = None
+    """The speed and the feed of the passes before the last."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Prediction(Inspection):
-    """The part that a hobbing process would make. `causes`, `search` and `diagnosis` are None unless asked for."""
+    """The part that a hobbing process would make. `causes`, `search`, `diagnosis` and `lot` are None unless asked for."""
 
     kind = "prediction"
 
@@ -94,6 +98,7 @@ class Prediction(Inspection):
     search: FastestRegime | None = None
     diagnosis: Diagnosis | None = None
     causes: tuple[RankedCauses, ...] | None = None
+    lot: LotYield | None = None
     measured: Inspection | None = None
     """A real part to set beside it. A document stores that apart, and result.json has its verdict and values."""
 
@@ -109,6 +114,12 @@ class Prediction(Inspection):
         cutting = replace(self.job.cutting, correction=self.correction, infeed=self.corrected_infeed)
         return replace(self.job, cutting=cutting)
 
+    @property
+    def lot_verdict(self) -> Verdict | None:
+        """Whether the lot has the yield that the job asks for; None without either."""
+        required = self.job.search.min_yield
+        return None if self.lot is None or required is None else self.lot.verdict(required)
+
     def to_dict(self) -> dict[str, Json]:
         return super().to_dict() | ({} if self.measured is None else {"measured": _measured_as_json(self.measured)})
 
@@ -120,6 +131,7 @@ class Prediction(Inspection):
             "search": to_json(self.search),
             "diagnosis": None if self.diagnosis is None else self.diagnosis.as_json(),
             "causes": to_json(self.causes),
+            "lot": to_json(self.lot),
         }
         return {name: content for name, content in records.items() if content is not None}
 
@@ -133,6 +145,7 @@ class Prediction(Inspection):
             "search": None if search is None else from_json(FastestRegime, search),
             "diagnosis": None if diagnosis is None else Diagnosis.from_json(diagnosis),
             "causes": None if causes is None else tuple(from_json(RankedCauses, entry) for entry in causes),
+            "lot": LotYield.from_json(details["lot"]) if "lot" in details else None,
         }
 
 

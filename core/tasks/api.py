@@ -29,7 +29,7 @@ from flankmap.core.tasks.comparing import compare
 from flankmap.core.tasks.diagnosing import diagnose
 from flankmap.core.tasks.estimating import estimate
 from flankmap.core.tasks.estimating import estimate_clouds as estimate_clouds
-from flankmap.core.tasks.hobbing import optimise, predict
+from flankmap.core.tasks.hobbing import optimise, predict, predict_yield
 from flankmap.core.tasks.inspecting import inspect, limits, model, read_points
 from flankmap.core.tasks.mating import assemble, mesh, pair, roll
 from flankmap.core.tasks.reviewing import review
@@ -87,6 +87,7 @@ __all__ = [
     "optimise",
     "pair",
     "predict",
+    "predict_yield",
     "read_points",
     "report_style",
     "review",

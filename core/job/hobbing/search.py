@@ -1,5 +1,6 @@
 """The table of the search for the fastest regime."""
 
+import math
 from dataclasses import dataclass
 
 from flankmap.core.base import keys
@@ -13,8 +14,12 @@ class Search(keys.Table):
 
     table = "search"
 
-    min_speed: float = keys.number("Speed from", "Least speed to try", "m/min", 0.1, 2e3, 10.0)
-    max_speed: float = keys.number("Speed to", "Greatest speed to try", "m/min", 0.1, 2e3, 60.0)
+    min_speed: float | None = keys.number(
+        "Speed from", "Least speed to try; by default the least for the hob's material", "m/min", 0.1, 2e3
+    )
+    max_speed: float | None = keys.number(
+        "Speed to", "Greatest speed to try; by default the greatest for the hob's material", "m/min", 0.1, 2e3
+    )
     min_feed: float = keys.number("Feed from", "Least feed to try", "mm", 0.01, 20, 0.3)
     max_feed: float = keys.number("Feed to", "Greatest feed to try", "mm", 0.01, 20, 3.0)
     max_passes: int = keys.integer("Passes up to", "Most passes to try", 1, 4, 2)
@@ -26,5 +31,5 @@ class Search(keys.Table):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.min_speed >= self.max_speed or self.min_feed >= self.max_feed:
+        if (self.min_speed or 0) >= (self.max_speed or math.inf) or self.min_feed >= self.max_feed:
             raise JobError(msg("[search] needs each least value below its greatest."))

@@ -1,7 +1,7 @@
 """The table of what varies from part to part."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
@@ -13,19 +13,41 @@ from flankmap.core.job.hobbing.cutting import Cutting, Force
 from flankmap.core.job.hobbing.hob import Hob
 from flankmap.core.job.hobbing.machine import Machine
 from flankmap.core.job.hobbing.workpiece import Blank, Shaft
-from flankmap.core.languages.message import msg
+from flankmap.core.languages.message import joined, msg
 
-INPUTS = {
+_KEYS = {
     f"{table.table}.{name}": key
     for table in (Blank, Hob, Cutting, Machine, Shaft, Force)
     for name, key in table.schema().items()
-    if key.kind == "number"
 }
+INPUTS = {name: key for name, key in _KEYS.items() if key.kind == "number"}
 """The keys that can have a spread, by names such as "blank.head_offset"."""
+
+
+def _leaders() -> Iterator[tuple[str, str]]:
+    leader = ""
+    for name, key in _KEYS.items():
+        if key.label.startswith("…"):
+            yield name, leader
+        else:
+            leader = name
+
+
+LEADERS = dict(_leaders())
+"""For each key with a label such as "…phase", the one that it says more about."""
+PHASES = {name: size for name, size in LEADERS.items() if _KEYS[name].unit == "°" and _KEYS[name].high == 360}
+"""Those of them that are the phase of an error."""
+WEAR, PLACE, RANDOM_PHASES = "hob.wear", "cutting.place_in_lot", "spread.random_phases"
+"""The spreads that are not typed as a range."""
 KINDS = ("normal", "even", "drift")
 _PERCENT = re.compile(r"\s*(\d{1,3}(?:[.,]\d{1,6})?)\s*%\s*", re.ASCII)
 
 Entry = TypeVar("Entry")
+
+
+def input_words(name: str) -> str:
+    """A label such as "…phase" is preceded by the one that it continues."""
+    return joined(" ", [_KEYS[own].label for own in (LEADERS.get(name), name) if own])
 
 
 def share_of(deviation: float | str) -> float | None:
@@ -81,12 +103,12 @@ class Spread(keys.Table):
     parts: int = keys.integer("Parts", "How many are drawn", 50, 10_000, 500)
     seed: int = keys.integer("Seed", "The same seed draws the same parts", 0, 10**9, 1)
     normal: dict[str, float | str] | None = keys.other(
-        "Normal",
+        "Normal spreads",
         'Inputs that scatter about their values, each with its standard deviation or a share such as "5 %"',
         partial(_entries, "normal", _deviation),
     )
     even: dict[str, tuple[float, float]] | None = keys.other(
-        "Even", "Inputs that lie anywhere between two values", partial(_entries, "even", _ends)
+        "Even spreads", "Inputs that lie anywhere between two values", partial(_entries, "even", _ends)
     )
     drift: dict[str, tuple[float, float]] | None = keys.other(
         "Drift",
@@ -107,6 +129,11 @@ class Spread(keys.Table):
     def __post_init__(self) -> None:
         super().__post_init__()
         names = [name for kind in KINDS for name in getattr(self, kind) or ()]
-        names += ["hob.wear"] if self.change_hob_at else []
+        names += [WEAR] if self.change_hob_at else []
         if twice := next((name for name in names if names.count(name) > 1), None):
             raise JobError(msg("[spread] varies {name} in two ways. Remove one.", name=twice))
+
+    @property
+    def inputs(self) -> dict[str, tuple[str, Json]]:
+        """Each input that has a spread, with the kind and the figures of that."""
+        return {name: (kind, own) for kind in KINDS for name, own in (getattr(self, kind) or {}).items()}
