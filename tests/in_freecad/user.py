@@ -138,7 +138,7 @@ def put(widget, text):
         click(widget)
         widget.view().setCurrentIndex(widget.model().index(index, 0))
         key(widget.view(), QtCore.Qt.Key.Key_Return)
-        assert widget.currentText() == text or widget.objectName().endswith("add_limit")
+        assert widget.currentText() == text or widget.objectName().endswith(("add_limit", "add_spread"))
         return
     widget.selectAll()
     key(widget, QtCore.Qt.Key.Key_Delete)

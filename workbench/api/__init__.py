@@ -7,7 +7,14 @@ progress dialog, whose Cancel raises a `FlankMapError`.
 from flankmap.workbench.api.comparisons import make_comparison, update_comparison
 from flankmap.workbench.api.diagnosis import apply_diagnosis, diagnose, propose_diagnosis
 from flankmap.workbench.api.examples import open_example
-from flankmap.workbench.api.hobbing import make_hobbing, optimise, rank_causes, save_machine, update_hobbing
+from flankmap.workbench.api.hobbing import (
+    make_hobbing,
+    optimise,
+    predict_yield,
+    rank_causes,
+    save_machine,
+    update_hobbing,
+)
 from flankmap.workbench.api.inspections import (
     batch,
     make_face_inspection,
@@ -79,6 +86,7 @@ __all__ = [
     "pair",
     "pin_label",
     "place_mate",
+    "predict_yield",
     "propose_diagnosis",
     "rank_causes",
     "read_value",

@@ -5,6 +5,7 @@ from functools import partial
 from flankmap.core.base.files import PathLike, replacing
 from flankmap.core.hobbing.answers import with_causes
 from flankmap.core.hobbing.search import fastest
+from flankmap.core.hobbing.yields.answer import with_yield
 from flankmap.core.job.job import Job, machine_text
 from flankmap.core.languages.message import msg
 from flankmap.core.results.prediction import Prediction
@@ -38,6 +39,11 @@ def update_hobbing(obj: Obj, job: Job) -> None:
 def rank_causes(obj: Obj) -> Prediction:
     """Add each cause's share to a hobbing object's result."""
     return answered(obj, background.run(msg("Ranking the causes…"), partial(with_causes, result_of(obj))))
+
+
+def predict_yield(obj: Obj) -> Prediction:
+    """Add the yield of a lot with its spreads to a hobbing object's result."""
+    return answered(obj, background.run(msg("Drawing a lot…"), partial(with_yield, result_of(obj))))
 
 
 def optimise(obj: Obj) -> Prediction:

@@ -8,7 +8,7 @@ from flankmap.core.base.keys import Table
 from flankmap.core.hobbing.comparison import difference
 from flankmap.core.hobbing.prediction import predict
 from flankmap.core.hobbing.process import Process
-from flankmap.core.job.hobbing import Blank, Cutting, Force, Hob, Machine, Search, Shaft
+from flankmap.core.job.hobbing import Blank, Cutting, Force, Hob, Machine, Search, Shaft, Spread
 from flankmap.core.job.identity import Identity
 from flankmap.core.job.job import Job, with_profile
 from flankmap.core.languages.message import msg
@@ -25,7 +25,7 @@ from flankmap.workbench.objects.tables import TableProperties
 
 TABLES = {
     table.table: TableProperties(table, table.__name__, ("profile",), table.__name__)
-    for table in (Shaft, Blank, Hob, Cutting, Force, Machine, Search)
+    for table in (Shaft, Blank, Hob, Cutting, Force, Machine, Search, Spread)
 }
 _BESIDE_TEETH = ("keep_clear", "run_out_diameter")
 _FROM_BODY = ("segments", "teeth_start", *_BESIDE_TEETH)
@@ -107,7 +107,7 @@ class HobbingObject(ResultObject):
                 self._following = False
 
     def anew(self, obj: Obj, inputs: Work) -> Prediction:
-        """The causes and the diagnosis do not depend on the rules, so they stay. The fastest regime does."""
+        """The causes and the diagnosis do not depend on the rules, so they stay. The fastest regime and the yield do."""
         result: Prediction = inputs.run()
         if inputs.key != obj.InputKey:
             return result

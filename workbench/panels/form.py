@@ -174,6 +174,19 @@ class KeyForm(QtWidgets.QWidget):
                 shown = f": {field.itemText(field.values.index(value))}" if known else ""
                 field.setItemText(0, tr(msg("automatic")) + shown)
 
+    def say_blank(self, name: str, words: str) -> None:
+        """What it means to leave a key blank that has no default."""
+        if isinstance(field := self.fields[name], Choice):
+            field.setItemText(0, tr(words))
+        else:
+            field.setPlaceholderText(tr(words))
+
+    def show_row(self, name: str, shown: bool) -> None:
+        # Qt 5 keeps the spacing of a hidden row.
+        self.rows.setVerticalSpacing(1)
+        for widget in (self.fields[name], self.rows.labelForField(self.fields[name])):
+            widget.setVisible(shown)
+
     def values(self) -> dict[str, Any]:
         return {name: self.value(name) for name in self.fields}
 
@@ -218,3 +231,8 @@ def section(title: str, content: Any, expanded: bool = False) -> Any:
     heading.toggled.connect(fold)
     fold(expanded)
     return box
+
+
+def unfold(content: Any) -> None:
+    """Open the section that holds this."""
+    content.parent().findChild(QtWidgets.QToolButton).setChecked(True)

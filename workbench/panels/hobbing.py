@@ -10,39 +10,30 @@ from flankmap.core.job.hobbing import Cutting, Hob
 from flankmap.core.job.job import Job, load_machine
 from flankmap.core.languages.message import joined, msg
 from flankmap.core.reports.charts import charts
-from flankmap.core.reports.hobbing import cause_cells
+from flankmap.core.reports.hobbing import answer_figures, cause_cells
 from flankmap.core.results.prediction import Prediction
 from flankmap.workbench import api
 from flankmap.workbench.compat import QtCore, QtWidgets
 from flankmap.workbench.host.language import plain, tr
 from flankmap.workbench.objects.base import is_a
-from flankmap.workbench.objects.hobbing import TABLES
 from flankmap.workbench.objects.inspection import InspectionObject
 from flankmap.workbench.objects.part import is_feature
 from flankmap.workbench.objects.result import show_alone
-from flankmap.workbench.panels.base import ComputingPanel
+from flankmap.workbench.panels.base import ComputingPanel, PlainLabel
 from flankmap.workbench.panels.camera import fit_view
 from flankmap.workbench.panels.choices import Choice, ObjectChoice
 from flankmap.workbench.panels.diagnosis import diagnosis_buttons
 from flankmap.workbench.panels.files import ask_to_open, ask_to_save, file_types
-from flankmap.workbench.panels.form import KeyForm, section
+from flankmap.workbench.panels.form import section, unfold
+from flankmap.workbench.panels.hobbing_forms import HobbingForms, blank_segments
+from flankmap.workbench.panels.hobbing_sections import HOLDING, LOT, MACHINE, REGIME
 from flankmap.workbench.panels.pictures import show_charts
-from flankmap.workbench.panels.segments import SegmentTable
 from flankmap.workbench.panels.selection import selected_objects
 from flankmap.workbench.panels.tables import Button, buttons
 from flankmap.workbench.panels.verdicts import show_verdict
 from flankmap.workbench.views.hobbing import BENT, DIFFERENCE, MEASURED, SURFACES
 
-_TITLES = {
-    "shaft": msg("Shaft"),
-    "cutting": msg("More about the cut"),
-    "hob": msg("Hob"),
-    "machine": msg("Machine"),
-    "blank": msg("Blank"),
-    "force": msg("Forces"),
-    "search": msg("Range of the search"),
-}
-_REGIME = ("speed", "feed", "passes", "infeed")
+_BLANKS = msg("A blank field means what it shows in grey. An error that is left blank is taken as absent.")
 _CHARACTERISTICS_SHOWN = 8
 _PROFILES = file_types((msg("Machine profile"), "*.toml"))
 
@@ -51,11 +42,12 @@ def _first_job(part: Any) -> Job:
     """What the part's job file said, and a plausible start for the rest."""
     job: Job = part.Proxy.kept_job(part)
     geometry = job.part.geometry
-    segments = ({"length": geometry.length, "diameter": round(2 * geometry.tip_radius, 4)},)
+    is_disc = job.part.kind == "gear" and geometry.length < 2 * geometry.tip_radius
+    segments = job.shaft.segments or ([] if is_disc else blank_segments(job))
     hob = Hob(diameter=max(70, 10 * round(1.2 * geometry.depth)), gashes=12)
     return replace(
         job,
-        shaft=job.shaft if job.shaft.segments else replace(job.shaft, segments=segments),
+        shaft=replace(job.shaft, segments=tuple(segments)),
         hob=job.hob if job.hob.to_mapping() else hob,
         cutting=job.cutting if job.cutting.to_mapping() else Cutting(speed=25, feed=1, aim="mid-tolerance"),
     )
@@ -65,22 +57,18 @@ class HobbingPanel(ComputingPanel):
     def __init__(self, part: Any, obj: Any = None) -> None:
         super().__init__(part.Document, msg("Hobbing: {label}", label=part.Label), "hobbing")
         self.part, self.obj = part, obj
-        self.segments = SegmentTable(self.timer.start)
-        self.regime = KeyForm(Cutting.schema(), _REGIME, self.timer.start)
-        shown_apart = {"shaft": ("segments",), "cutting": _REGIME}
-        self.forms = {
-            name: KeyForm(
-                table.schema, [key for key in table.schema if key not in shown_apart.get(name, ())], self.timer.start
-            )
-            for name, table in TABLES.items()
-        }
+        job = _first_job(part) if obj is None else obj.Proxy.inputs(obj).job
+        self.forms = HobbingForms(job, bool(part.Proxy.shaft(part)), self.timer.start)
+        self.segments, self.regime = self.forms.segments, self.forms.sections[REGIME]
         self._add_view_controls()
         self.layout.insertWidget(0, self.regime)
         self._add_buttons()
-        for name, title in _TITLES.items():
-            # A new set-up only guesses at the shaft, on which everything depends.
-            self.layout.addWidget(section(title, self.forms[name], name == "shaft" and obj is None))
-        self.load(_first_job(part) if obj is None else obj.Proxy.inputs(obj).job)
+        self.layout.addWidget(PlainLabel(_BLANKS))
+        for title, form in self.forms.sections.items():
+            if title != REGIME:
+                # A new set-up only guesses at the workpiece, on which everything depends.
+                self.layout.addWidget(section(title, form, title == HOLDING and obj is None))
+        self.load(job)
 
     def _add_view_controls(self) -> None:
         inspections = [o for o in self.document.Objects if is_a(o, InspectionObject) and o.Part is self.part]
@@ -119,22 +107,18 @@ class HobbingPanel(ComputingPanel):
         turn = Button(msg("Turn round"), msg("Drive the shaft from its other end"), self.turn_round)
         load = Button(msg("Load profile…"), msg("Read a machine's values from a file"), self.load_profile)
         save = Button(msg("Save profile…"), msg("Keep this machine's values for other parts"), self.save_profile)
+        lot = Button(msg("Yield"), msg("Draw a lot from the spreads, and find the share that passes"), self.draw_lot)
         self.layout.addLayout(buttons(causes, fastest, plots))
-        self.layout.addLayout(buttons(correct, *diagnosis_buttons(self)))
-        self.forms["shaft"].rows.insertRow(0, self.segments)
-        self.forms["shaft"].rows.insertRow(1, buttons(take, turn))
-        self.forms["machine"].rows.insertRow(0, buttons(load, save))
+        self.layout.addLayout(buttons(lot, correct))
+        self.layout.addLayout(buttons(*diagnosis_buttons(self)))
+        self.forms.beam.layout().addLayout(buttons(take, turn))
+        self.forms.sections[MACHINE].rows.insertRow(0, buttons(load, save))
 
     def load(self, job: Job) -> None:
-        self.segments.load(job.shaft.segments)
-        self.regime.load(vars(job.cutting))
-        for name, form in self.forms.items():
-            form.load(vars(getattr(job, name)))
+        self.forms.load(job)
 
     def job(self) -> Job:
-        more = {"shaft": {"segments": self.segments.values()}, "cutting": self.regime.values()}
-        tables = {name: TABLES[name].table(**form.values(), **more.get(name, {})) for name, form in self.forms.items()}
-        job: Job = self.part.Proxy.job(self.part, **tables)
+        job: Job = self.part.Proxy.job(self.part, **self.forms.tables())
         return job
 
     def apply(self) -> None:
@@ -148,6 +132,7 @@ class HobbingPanel(ComputingPanel):
             api.update_hobbing(self.obj, self.job())
         show_alone(self.obj)
         result = api.result_of(self.obj)
+        self.forms.explain_blanks(result.job)
         show_verdict(self.message, result)
 
     def show_surface(self) -> None:
@@ -189,7 +174,12 @@ class HobbingPanel(ComputingPanel):
 
     def fastest(self) -> None:
         if result := self.answer(api.optimise):
-            show_charts(self.obj.Label, lambda: charts(result)[-1:])
+            show_charts(self.obj.Label, lambda: answer_figures(result))
+
+    def draw_lot(self) -> None:
+        unfold(self.forms.sections[LOT])
+        if (result := self.answer(api.predict_yield)) and answer_figures(result):
+            show_charts(self.obj.Label, lambda: answer_figures(result))
 
     def charts(self) -> None:
         if result := self.answer(api.result_of):
@@ -227,12 +217,12 @@ class HobbingPanel(ComputingPanel):
         self.attempt(turn)
 
     def start_at(self, position: float) -> None:
-        form = self.forms["shaft"]
-        form.fields["teeth_start"].setText(form.units["teeth_start"].text(position))
+        field = self.forms.field("shaft.teeth_start")
+        field.setText(self.forms.sections[HOLDING].units["teeth_start"].text(position))
 
     def load_profile(self) -> None:
         if (path := ask_to_open(msg("Load machine profile"), _PROFILES)) and self.attempt(
-            lambda: self.forms["machine"].load(vars(load_machine(path)))
+            lambda: self.load(replace(self.job(), machine=load_machine(path)))
         ):
             self.attempt(self.apply)
 

@@ -1,6 +1,6 @@
 """The list from which a limit is added: in groups, and narrowed by typing."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from typing import Any
 
 from flankmap.core.characteristics.declarations import MEANINGS
@@ -13,6 +13,15 @@ from flankmap.workbench.panels.choices import Choice
 _ROWS_SHOWN = 22
 
 
+def mark_headings(choice: Choice, headings: Container[Any]) -> None:
+    """These values only head the others, and cannot be chosen."""
+    bold = choice.font()
+    bold.setBold(True)
+    for item in (choice.model().item(row) for row, value in enumerate(choice.values) if value in headings):
+        item.setEnabled(False)
+        item.setFont(bold)
+
+
 class LimitSearch(Choice):
     def __init__(self, name: str, titles: Mapping[str, str], add: Callable[[str], None]) -> None:
         """`titles` are by id."""
@@ -23,12 +32,7 @@ class LimitSearch(Choice):
                 entries |= members
         super().__init__(name, entries, msg("It takes the place of the standard's limit"), list(entries.values()))
         self.add, self.ids = add, {tr(title): id for id, title in entries.items() if id in titles}
-        bold = self.font()
-        bold.setBold(True)
-        for row, value in enumerate(self.values):
-            if isinstance(value, Group):
-                self.model().item(row).setEnabled(False)
-                self.model().item(row).setFont(bold)
+        mark_headings(self, set(Group))
         self.setEditable(True)
         self.setInsertPolicy(QtWidgets.QComboBox.InsertPolicy.NoInsert)
         self.setMaxVisibleItems(_ROWS_SHOWN)

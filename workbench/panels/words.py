@@ -36,6 +36,8 @@ _CHOICES = (
     msg("heavy"),
     msg("axial"),
     msg("radial"),
+    msg("blank"),
+    msg("all"),
     msg("climb"),
     msg("conventional"),
     msg("nominal"),
