@@ -1,7 +1,7 @@
 """The bent shaft for the 3D view, and a shaft's segments from the faces of a solid."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +10,7 @@ from flankmap.core.base.arrays import UM, Array
 from flankmap.core.hobbing.process import Process
 from flankmap.core.hobbing.room import HobPath
 from flankmap.core.hobbing.workpiece import Role
+from flankmap.core.job.hobbing import Shaft
 from flankmap.core.parts.geometry import SLIVER
 from flankmap.core.results.setup import Sweep
 
@@ -100,3 +101,11 @@ def turned_round(segments: Sequence[Mapping[str, float]]) -> list[dict[str, floa
         else dict(segment)
         for segment in reversed(segments)
     ]
+
+
+def shaft_turned_round(shaft: Shaft, teeth_length: float | None) -> Shaft:
+    """With what the hob must keep clear of. Teeth of this length turn round with it, and others stay where they are."""
+    whole = sum(segment["length"] for segment in shaft.segments)
+    start = shaft.teeth_start if teeth_length is None else max(round(whole - shaft.teeth_start - teeth_length, 6), 0.0)
+    kept = tuple((round(whole - high, 6), round(whole - low, 6)) for low, high in shaft.keep_clear)
+    return replace(shaft, segments=tuple(turned_round(shaft.segments)), teeth_start=start, keep_clear=kept)

@@ -29,7 +29,7 @@ def test_a_disc_gear_and_its_lot(document, tmp_path):
     assert user.field("headstock_stiffness").placeholderText() == "rigid"
     user.enter(preset="light", passes="1", held="a shaft")
     user.preview()
-    assert user.field("headstock_stiffness").placeholderText() == "60"
+    assert user.field("headstock_stiffness").placeholderText() == "60, assumed"
     assert shown("blank.head_offset") and not shown("blank.bore_clearance")
     assert hobbing.BlankBoreClearance == 0 and "diameter" in hobbing.ShaftSegments
     user.enter(held="a disc on a rigid arbor")

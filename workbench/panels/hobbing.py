@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from flankmap.core.base.errors import JobError
-from flankmap.core.hobbing.shaft_view import turned_round
+from flankmap.core.hobbing.shaft_view import shaft_turned_round
 from flankmap.core.job.hobbing import Cutting, Hob
 from flankmap.core.job.job import Job, load_machine
 from flankmap.core.languages.message import joined, msg
@@ -199,26 +199,20 @@ class HobbingPanel(ComputingPanel):
                 raise JobError(msg("Select the turned shaft in the 3D view first."))
             self.segments.load(segments := api.shaft_segments(selected[-1]))
             if tuple(segments) == (own := self.part.Proxy.shaft(self.part)).get("segments"):
-                self.start_at(own["teeth_start"])
+                self.load(replace(job := self.job(), shaft=replace(job.shaft, **own)))
             self.apply()
 
         self.attempt(take)
 
     def turn_round(self) -> None:
         def turn() -> None:
-            self.segments.load(segments := turned_round(self.segments.values()))
+            job = self.job()
             # Teeth that are cut into the shaft turn round with it.
-            if is_feature(self.part):
-                job = self.job()
-                end = job.shaft.teeth_start + job.part.geometry.length
-                self.start_at(max(round(sum(own["length"] for own in segments) - end, 6), 0.0))
+            length = job.part.geometry.length if is_feature(self.part) else None
+            self.load(replace(job, shaft=shaft_turned_round(job.shaft, length)))
             self.apply()
 
         self.attempt(turn)
-
-    def start_at(self, position: float) -> None:
-        field = self.forms.field("shaft.teeth_start")
-        field.setText(self.forms.sections[HOLDING].units["teeth_start"].text(position))
 
     def load_profile(self) -> None:
         if (path := ask_to_open(msg("Load machine profile"), _PROFILES)) and self.attempt(

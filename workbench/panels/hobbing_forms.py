@@ -116,6 +116,8 @@ class HobbingForms:
             for name in self.members[title]:
                 if _KEYS[name].default in (None, ()) and name not in self.worked_out:
                     form.say_blank(_key(name), BLANK_WORDS.get(name, msg("automatic")))
+        for key, value in job.machine.assumed.items():
+            self.form_of[f"machine.{key}"].say_blank(key, msg("{value:g}, assumed", value=value))
         self._show_what_applies()
 
     def _edited(self) -> None:
