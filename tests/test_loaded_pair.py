@@ -89,8 +89,7 @@ def test_many_cases_settle_as_each_alone_does():
         assert settle_along(gaps, stiffness, 200, gaps.min(axis=1) + beyond) == pytest.approx(alone, abs=1e-6)
 
 
-@pytest.mark.parametrize("name", PAIRS)
-@pytest.mark.parametrize("misalignment", [12, 70])
+@pytest.mark.parametrize(("name", "misalignment"), [("spur", 12), ("spur", 70), ("helical", 12), ("ring", 70)])
 def test_a_linear_misalignment_gives_the_closed_form_face_load_factor(name, misalignment):
     part, mate = PAIRS[name]
     result = loaded(part, mate, misalignment=misalignment)

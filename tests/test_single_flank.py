@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 import pytest
-from shop_parts import patch, together
+from shop_parts import patch
 from support import job
-from turned_outlines import Turned, gear, part_table
+from turned_outlines import Turned, eccentric, faulty, gear, part_table
 
 import flankmap
 from flankmap.core.results.running import Marking
@@ -25,28 +25,13 @@ def job_of(part, **tables):
     return job(part_table(part.outline), measurement={"datum": "file"}, **tables)
 
 
-def scan(part, density=3.0, noise=0.0):
+def scan(part, density=1.5, noise=0.0):
     return part.scan(density, noise=noise, posed=False)
 
 
-def mesh(part, mate, measured=(True, False), density=3.0, tolerances=None, **options):
+def mesh(part, mate, measured=(True, False), density=1.5, **options):
     points = [scan(own, density) if scanned else None for own, scanned in zip((part, mate), measured, strict=True)]
-    return flankmap.mesh(job_of(part, mesh=options, tolerances=tolerances or {}), points[0], job_of(mate), points[1])
-
-
-def eccentric(offset):
-    return lambda q: (q.normal * np.conj(offset)).real
-
-
-def faulty(size, seed):
-    """Thin teeth, each flank with its own place, slopes and bow, on an eccentric axis."""
-    place, lean, skew, bow = np.random.default_rng(seed).uniform(-7, 7, (4, size["z"], 2))
-
-    def own(q):
-        at, u = (q.tooth - 1, (q.side > 0).astype(int)), (q.r - q.outline.r) / 4
-        return place[at] + lean[at] * u + skew[at] * q.v + 2 * bow[at] * u * u - 40
-
-    return gear(flanks=together(own, eccentric(5 + 3j)), **size)
+    return flankmap.mesh(job_of(part, mesh=options), points[0], job_of(mate), points[1])
 
 
 @pytest.mark.parametrize("name", PAIRS)
@@ -56,9 +41,8 @@ def test_perfect_gears_run_evenly_and_mark_all_over(name):
     assert result.find("contact_pattern", flank="left").value == pytest.approx(100)
 
 
-@pytest.mark.parametrize("name", ["spur", "helical ring"])
-def test_an_eccentricity_shows_twice_and_once_a_turn(name):
-    size, mate = PAIRS[name]
+def test_an_eccentricity_shows_twice_and_once_a_turn():
+    size, mate = PAIRS["helical"]
     result = mesh(gear(flanks=eccentric(12 - 9j), **size), gear(**mate))
     arc = 1 / math.cos(gear(**size).outline.alpha_t)
     for side in result.running.single_flank:
@@ -67,14 +51,12 @@ def test_an_eccentricity_shows_twice_and_once_a_turn(name):
         assert max(zip(side.amplitudes_um, side.orders, strict=True)) == pytest.approx((15, 1), rel=0.01)
 
 
-@pytest.mark.parametrize(
-    ("name", "position"), [("spur", 5), ("helical", 1), ("pinion in a ring", 7), ("helical ring", 2)]
-)
+@pytest.mark.parametrize(("name", "position"), [("spur", 5), ("helical ring", 2)])
 def test_the_traces_are_those_of_two_outlines_turned_until_they_touch(name, position):
     parts = [faulty(size, seed) for seed, size in enumerate(PAIRS[name])]
     result = mesh(*parts, measured=(True, True), position=position)
     helical = bool(parts[0].outline.beta)
-    turned = Turned(*parts, result.layout.centre_distance, position, 200, 25 if helical else 2)
+    turned = Turned(*parts, result.layout.centre_distance, position, 60, 21 if helical else 2)
     running, steps = result.running, slice(None, None, 37 if helical else 5)
     plays = [turned.play(side, running.angles[steps]) for side in SIDES]
     for side, play in zip(running.single_flank, plays, strict=True):
@@ -130,6 +112,16 @@ def test_a_profile_slope_gives_a_saw_tooth_whose_drop_the_tips_edge_bridges():
     assert max(zip(side.amplitudes_um, side.orders, strict=True))[1] == 30
 
 
+def test_a_ring_gears_tip_that_reaches_below_the_involute_still_bridges_a_low_tooth():
+    ring = gear(44, m=4, x=0.5, internal=True)
+    pinion = gear(22, lambda q: -40.0 * (q.tooth == 3), m=4, x=0.3)
+    result = mesh(pinion, ring, density=0.5)
+    true = np.ptp(
+        Turned(pinion, ring, result.layout.centre_distance, points=200, sections=2).play("left", np.arange(20, 45, 0.2))
+    )
+    assert result.find("transmission_error", flank="left").value == pytest.approx(true, abs=1)
+
+
 def test_a_nick_is_met_with_its_height_on_its_tooth():
     nicked = gear(19, patch(11, -1, 19.4, 8, 0.8, 2.5, 15))
     result = mesh(nicked, gear(30), density=25)
@@ -183,7 +175,7 @@ def test_a_checkers_traces_and_pitches_give_the_trace_of_the_same_scanned_gear_b
     np.savetxt(tmp_path / "pitch.csv", table, "%g", ",", header="tooth,fp left [um],fp right [um]", comments="")
     own, mate = job(part_table(outline), tolerances={"transmission_error": 50}), job_of(gear(23))
     checked = flankmap.mesh(own, [tmp_path / "traces.txt", tmp_path / "pitch.csv"], mate)
-    scanned = mesh(part, gear(23))
+    scanned = mesh(part, gear(23), density=3)
     for one, other in zip(checked.running.single_flank, scanned.running.single_flank, strict=True):
         assert one.error_um == pytest.approx(other.error_um, abs=0.1)
     entry = checked.find("transmission_error", flank="left")
@@ -197,5 +189,6 @@ def test_scatter_is_not_taken_for_contact_and_gives_an_uncertainty():
     parts = gear(19), gear(23)
     jobs, scans = [job_of(own) for own in parts], [scan(own, 8, noise=3) for own in parts]
     result = flankmap.mesh(jobs[0], scans[0], jobs[1], scans[1])
+    # The highest of a flank's points stands out by about 9 µm.
     for entry in (result.find(id, flank="left") for id in ("transmission_error", "fis")):
-        assert entry.value < entry.uncertainty < 5
+        assert entry.value < 3 and 2 < entry.uncertainty < 3

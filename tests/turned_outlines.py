@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import pi
 
 import numpy as np
-from shop_parts import Involute, Part, Places
+from shop_parts import Involute, Part, Places, together
 
 
 def part_table(outline):
@@ -17,6 +17,22 @@ def gear(z, flanks=None, m=2, length=20, **more):
     """`flanks` gives µm of excess along the transverse line of action, as for `shop_parts.Part`."""
     outline = Involute(m, z, length, **({"rho": 0.2 * m} if more.get("internal") else {}) | more)
     return Part(outline, rim=None) if flanks is None else Part(outline, flanks, rim=None)
+
+
+def eccentric(offset):
+    return lambda q: (q.normal * np.conj(offset)).real
+
+
+def faulty(size, seed, amount=7, also=()):
+    """Thin teeth on an eccentric axis. Each flank has its own place, slopes and bow, of up to about `amount` µm."""
+    rng = np.random.default_rng(seed)
+    place, lean, skew, bow = rng.uniform(-amount, amount, (4, size["z"], 2))
+
+    def own(q):
+        at, u = (q.tooth - 1, (q.side > 0).astype(int)), (q.r - q.outline.r) / (2 * q.outline.m)
+        return place[at] + lean[at] * u + skew[at] * q.v + 2 * bow[at] * u * u - 40
+
+    return gear(flanks=together(own, eccentric(amount * np.exp(2j * pi * rng.random())), *also), **size)
 
 
 @dataclass

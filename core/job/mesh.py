@@ -68,5 +68,5 @@ class Mesh(keys.Table):
     mate_youngs_modulus: float | None = keys.number("…of the mate", "By default the same", "N/mm²", 1e2, 1e7)
     poisson_ratio: float = keys.number("Poisson's ratio", "ν", "", 0, 0.5, 0.3)
     paste_thickness: float = keys.number(
-        "Marking paste", "Flanks that come as near as this thickness are marked; assumed", "µm", 0.1, 200, 6.0
+        "Marking paste", "Flanks that come as near as this thickness are marked; assumed", "µm", 1, 200, 6.0
     )

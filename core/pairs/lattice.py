@@ -5,8 +5,7 @@ of two points that meet on the line of action then have a constant sum.
 """
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,8 +17,8 @@ APART = 1e7
 """µm: the gap where there are no flanks to meet."""
 STEPS = 128, 64, 32
 """In each pitch. The more pairings of teeth there are, the fewer are taken."""
-_AFFORDABLE = 1_500_000
-"""Pairings, times steps, times slices."""
+_AFFORDABLE, _BEARABLE = 1_500_000, 6_000_000
+"""Pairings, times steps, times slices. Beyond the first there are fewer steps, and beyond the second fewer slices."""
 _FEWEST_SLICES, _MOST_SLICES = 25, 257
 _BEYOND = 2
 """Pitches beyond each end of the path of contact, in which a tip's edge may touch."""
@@ -50,11 +49,16 @@ class Lattice:
     steps: int
     short_tips: tuple[float, float] = (0.0, 0.0)
     """mm of radius that the real teeth of the gear and of the mate lack."""
+    stagger: int = 1
+    """The most steps by which one helical slice follows the next."""
 
     @classmethod
     def for_pairings(cls, pair: GearPair, pairings: int, short_tips: tuple[float, float] = (0.0, 0.0)) -> "Lattice":
-        each = [cls(pair, steps, short_tips) for steps in STEPS]
-        return next((own for own in each if pairings * own.steps * len(own.heights) <= _AFFORDABLE), each[-1])
+        for steps in STEPS:
+            lattice = cls(pair, steps, short_tips)
+            if (work := pairings * steps * len(lattice.heights)) <= _AFFORDABLE:
+                break
+        return lattice if work <= _BEARABLE else replace(lattice, stagger=2)
 
     @property
     def step(self) -> float:
@@ -86,8 +90,8 @@ class Lattice:
 
     @cached_property
     def heights(self) -> Array:
-        """The slices, on the gear's z. Helical ones follow each other by a step at most, so that none is missed."""
-        count = math.ceil(self.pair.overlap_ratio * self.steps) + 1
+        """The slices, on the gear's z."""
+        count = math.ceil(self.pair.overlap_ratio * self.steps / self.stagger) + 1
         return np.linspace(*self.pair.heights, min(max(count | 1, _FEWEST_SLICES), _MOST_SLICES))
 
     @cached_property
@@ -109,13 +113,14 @@ class Lattice:
     def _nodes(self) -> Nodes:
         (start, end), beyond = self.path, _BEYOND * self.steps
         line = start + self.step * np.arange(-beyond, math.ceil((end - start) / self.step) + beyond)
-        gaps, positions = np.zeros(len(line)), np.array([line, self.total - line])
-        for limit, outside in ((start, line < start), (end, line > end)):
-            # The path ends where either flank does: at a tip, or at an undercut.
-            ends = limit, self.total - limit
-            edged = int(np.argmin([_distance(at, span) for at, span in zip(ends, self._flanks, strict=True)]))
-            gaps[outside], met = self._from_edge(edged, ends[edged], positions[edged, outside])
-            positions[edged, outside], positions[1 - edged, outside] = ends[edged], met
+        crossings, (root, tip), (mate_root, mate_tip) = np.array([line, self.total - line]), *self._flanks
+        gaps, positions = np.where((line < start) | (line > end), APART, 0.0), crossings.copy()
+        # Beyond each end of the path lie one flank's tip and the other's lower end, which an undercut makes an edge too.
+        for outside, edges in ((line < start, (root, mate_tip)), (line > end, (tip, mate_root))):
+            for edged, edge in enumerate(edges):
+                gap, met = self._from_edge(edged, edge, crossings[edged])
+                nearer = outside & (gap < gaps)
+                gaps[nearer], positions[edged, nearer], positions[1 - edged, nearer] = gap[nearer], edge, met[nearer]
         return Nodes(gaps, positions, (2 * (line - start) - (end - start)) / (end - start))
 
     def _from_edge(self, edged: int, edge: float, crossings: Array) -> tuple[Array, Array]:
@@ -132,7 +137,7 @@ class Lattice:
         turn = np.angle((met + 1j * other.base_radius) / seen)
         gaps = (met + other.base_radius * turn - (self.total - crossings)) / UM
         root, tip = self._flanks[1 - edged]
-        there = (met > root - self.step) & (met < tip + self.step) & (met != 0)
+        there = (met >= root) & (met <= tip) & (met != 0)
         return np.where(there, np.maximum(gaps, 0), APART), met
 
     def nodes(self, reach: float) -> Nodes:
@@ -140,10 +145,5 @@ class Lattice:
         every = self._nodes
         # Where the path is shorter than a pitch, the edges bridge the rest of it.
         near = every.gaps <= min(np.sort(every.gaps)[self.steps] + reach, APART / 2)
-        first, last = np.flatnonzero(every.on_path)[[0, -1]]
-        far = np.flatnonzero(~near)
-        return every[far[far < first].max(initial=-1) + 1 : far[far > last].min(initial=len(near))]
-
-
-def _distance(place: float, others: Iterable[float]) -> float:
-    return min(abs(place - other) for other in others)
+        first, last = np.flatnonzero(near)[[0, -1]]
+        return every[first : last + 1]

@@ -46,6 +46,8 @@ def run_pair(pair: GearPair, gear: RealPart, mate: RealPart) -> Run:
     options, counts = gear.job.mesh, _different_teeth(gear, mate)
     lattice = Lattice.for_pairings(pair, math.lcm(*counts), (short_tips(gear), short_tips(mate)))
     try:
+        if lattice.path[1] - lattice.path[0] < lattice.step:
+            raise Unknown(msg("the real tips are so short that the flanks do not meet"))
         flanks = _flanks(lattice, gear, False, counts[0]), _flanks(lattice, mate, True, counts[1])
     except Unknown as unknown:
         return Run(rows=unknown_rows(unknown.args[0], carrying_side(pair, options) if options.torque else None))
@@ -62,6 +64,7 @@ def run_pair(pair: GearPair, gear: RealPart, mate: RealPart) -> Run:
         turns=math.lcm(teeth, *counts) // teeth,
         step_angle=360 / teeth / KEPT_STEPS,
         backlash_um=stored(backlash.kept(pitches)),
+        least_backlash_um=float(backlash.values.min()),
         tightest=Tightest(
             angle=360 * tightest / lattice.steps / teeth, touches=tuple(own.engagement.touch(tightest) for own in sides)
         )

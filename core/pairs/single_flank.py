@@ -8,7 +8,7 @@ import numpy as np
 from flankmap.core.base.arrays import Array
 from flankmap.core.mating.traces import HARMONICS, amplitudes, ranges_within
 from flankmap.core.pairs.engagement import Engagement, Greatest
-from flankmap.core.pairs.lattice import STEPS
+from flankmap.core.pairs.lattice import APART, STEPS
 from flankmap.core.pairs.patterns import pattern_of
 from flankmap.core.results.running import Marking, Pattern, Transmission
 
@@ -83,7 +83,8 @@ class Unloaded:
     def marked(self, paste: float) -> Array:
         """The % of each of the gear's active flanks that paste of this thickness marks."""
         widths, gaps = self.engagement.lattice.widths, self.least_gaps[0][:, self.engagement.nodes.on_path]
-        return np.asarray(100 * (gaps < paste).mean(axis=1) @ widths / widths.sum())
+        marked, there = ((gaps < reach).sum(axis=1) @ widths for reach in (paste, APART / 2))
+        return np.asarray(100 * marked / there)
 
     def patterns(self, paste: float) -> list[Pattern]:
         return [

@@ -11,6 +11,7 @@ import numpy as np
 
 from flankmap.core.base.arrays import Array
 from flankmap.core.base.errors import JobError
+from flankmap.core.base.keys import LEAST_MICROMETRES
 from flankmap.core.base.records import Json
 from flankmap.core.pairs.engagement import Engagement
 from flankmap.core.pairs.flanks import Flanks
@@ -28,8 +29,6 @@ _AMOUNTS, _LENGTHS = np.linspace(0.4, 1.2, 5), np.linspace(0.05, 0.5, 6)
 """Of one pair's deflection under the greatest face load, and of the path of contact. More relief would only make a light
 load noisy, and the two gears' reliefs must not overlap."""
 _REFINEMENTS = 3
-_RESOLUTION = 0.1
-"""µm."""
 _WORTH_A_CHANGE = 0.03
 """Of the cost."""
 
@@ -137,7 +136,8 @@ def _best(bare: _Trial) -> _Choice:
 
 
 def _rounded(amount: float) -> float:
-    return round(round(amount / _RESOLUTION) * _RESOLUTION, 6)
+    """To what a key takes."""
+    return round(float(amount), 1) if amount >= LEAST_MICROMETRES else 0.0
 
 
 def _relief_keys(trial: _Trial, of_mate: bool, choice: _Choice) -> dict[str, float]:

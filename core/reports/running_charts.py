@@ -61,7 +61,8 @@ def _close_up(result: MeshResult) -> Picture:
 
 
 def _backlash_plot(result: MeshResult) -> Picture:
-    running, values = result.running, np.array(result.running.backlash_um)
+    running, least = result.running, result.find("backlash_min").value or 0.0
+    values = np.array(running.backlash_um) + (least - running.least_backlash_um)
     plot = turn_plot(_HALF, labelled(msg("Normal backlash"), "um"), (0, len(values) * running.step_angle), values)
     plot.curve(running.angles, values)
     return plot
@@ -115,7 +116,7 @@ def running_figures(result: MeshResult) -> list[Figure]:
     picture = Picture(PAGE_WIDTH, whole.height + _HALF[1])
     picture.place(whole, 0, 0)
     picture.place(side_by_side([_close_up(result), _backlash_plot(result)], 2), 0, whole.height)
-    caption = msg("Each transmission error is drawn about its mean. The backlash leaves out the tolerances.")
+    caption = msg("Each transmission error is drawn about its mean. The backlash is for the tightest tolerances.")
     if running.turns > round(len(running.angles) * running.step_angle / 360):
         caption += " " + msg("The values in the tables cover all {turns} turns of the whole mesh.", turns=running.turns)
 
@@ -131,7 +132,7 @@ def running_figures(result: MeshResult) -> list[Figure]:
     paste = msg("Without load, as paste {paste:.1f} µm thick marks it.", paste=result.job.mesh.paste_thickness)
     suggestion = running.suggestion
     figures = [
-        Figure(msg("Single-flank test"), picture, caption),
+        Figure(msg("Round the turn"), picture, caption),
         _spectra(result),
         marks(Marking.PASTE, msg("Contact pattern"), lambda _: paste),
         marks(Marking.LOAD, msg("Load on the flanks"), deepest("N/mm")),

@@ -150,7 +150,9 @@ class Running:
     step_angle: float = 0.0
     """Degrees."""
     backlash_um: tuple[float, ...] = ()
-    """Normal."""
+    """Normal, without the tolerances."""
+    least_backlash_um: float = 0.0
+    """The same in the whole mesh."""
     tightest: Tightest | None = None
     """None where all teeth are alike."""
     single_flank: tuple[Transmission, ...] = ()
