@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from flankmap.core.characteristics.formatting import format_place, format_quantity, with_unit
+from flankmap.core.characteristics.formatting import format_place, with_unit
 from flankmap.core.languages.message import joined, msg
 from flankmap.core.reports.lettering import fitting_size
 from flankmap.core.reports.pattern_colours import PatternScale
@@ -16,7 +16,6 @@ from flankmap.core.results.running import Marking, Pattern
 
 COLUMNS = 6
 _MARGIN, _TOP, _HEIGHT = 4.0, 12.0, 44.0
-_UNITS = {Marking.LOAD: "N/mm", Marking.PRESSURE: "MPa"}
 
 
 def tile(pattern: Pattern, tooth: int, title: str, peak: float, width: float = PAGE_WIDTH / COLUMNS) -> Picture:
@@ -34,8 +33,8 @@ def tile(pattern: Pattern, tooth: int, title: str, peak: float, width: float = P
 def _read(pattern: Pattern, tooth: int, title: str, width: float, x: float, y: float) -> Reading:
     shares = np.clip([1 - (y - _TOP) / _HEIGHT, (x - _MARGIN) / width], 0, 1 - 1e-9)
     row, column = (shares * pattern.shape).astype(int)
-    value, unit = float(pattern.values[tooth, row, column]), _UNITS.get(pattern.quantity)
-    shown = format_quantity(value, unit) if unit else format_quantity(100 * value, "%")
+    value = float(pattern.values[tooth, row, column]) * (100 if pattern.quantity is Marking.PASTE else 1)
+    shown = PatternScale(pattern.peak, marking=pattern.quantity).text(value)
     return Reading(x, y, joined(" · ", [shown, title, "z = " + with_unit(format_place(pattern.heights[column]), "mm")]))
 
 

@@ -1,7 +1,5 @@
 """The charts of a running pair."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from flankmap.core.base.arrays import Array
@@ -10,6 +8,7 @@ from flankmap.core.characteristics.formatting import format_quantity, labelled
 from flankmap.core.languages.message import msg
 from flankmap.core.reports.contact_patterns import tile, tiles
 from flankmap.core.reports.document import Figure
+from flankmap.core.reports.pattern_colours import PatternScale
 from flankmap.core.reports.picture import BLUE, MUTED, PAGE_WIDTH, Picture, side_by_side
 from flankmap.core.reports.plot import SERIES, Plot
 from flankmap.core.reports.running import UNDER_LOAD, before_and_after
@@ -21,6 +20,11 @@ from flankmap.core.results.running import Loading, Marking, Suggestion
 _HALF = PAGE_WIDTH / 2, 110.0
 _COLOURS = {"left": BLUE, "right": SERIES[2]}
 _CLOSE_PITCHES = 3
+_PATTERN_TITLES = {
+    Marking.PASTE: msg("Contact pattern"),
+    Marking.LOAD: msg("Load on the flanks"),
+    Marking.PRESSURE: msg("Hertz pressure"),
+}
 
 
 def _traces(result: MeshResult) -> list[tuple[str, str, Array]]:
@@ -109,6 +113,19 @@ def _suggestion_figure(suggestion: Suggestion, pitch: float) -> Figure:
     return Figure(msg("With the suggested modifications"), picture, caption)
 
 
+def _pattern_figure(result: MeshResult, quantity: Marking) -> Figure | None:
+    patterns = sorted((own for own in result.running.patterns if own.quantity is quantity), key=lambda own: own.of_mate)
+    if not patterns:
+        return None
+    peak = max(own.peak for own in patterns)
+    if quantity is Marking.PASTE:
+        scale = msg("Without load, as paste {paste:.1f} µm thick marks it.", paste=result.job.mesh.paste_thickness)
+    else:
+        scale = msg("The deepest colour is {peak}.", peak=PatternScale(peak, marking=quantity).text(peak))
+    layout = msg("The tip is up, and z runs to the right. The worst tooth is among those shown.")
+    return Figure(_PATTERN_TITLES[quantity], tiles(patterns, peak), scale + " " + layout)
+
+
 def running_figures(result: MeshResult) -> list[Figure]:
     running, whole = result.running, transmission_plot(result, (PAGE_WIDTH, 140))
     if whole is None:
@@ -119,24 +136,11 @@ def running_figures(result: MeshResult) -> list[Figure]:
     caption = msg("Each transmission error is drawn about its mean. The backlash is for the tightest tolerances.")
     if running.turns > round(len(running.angles) * running.step_angle / 360):
         caption += " " + msg("The values in the tables cover all {turns} turns of the whole mesh.", turns=running.turns)
-
-    def marks(quantity: Marking, title: str, caption: Callable[[float], str]) -> Figure | None:
-        patterns = sorted((own for own in running.patterns if own.quantity is quantity), key=lambda own: own.of_mate)
-        peak = max((own.peak for own in patterns), default=0)
-        layout = msg("The tip is up, and z runs to the right. The worst tooth is among those shown.")
-        return Figure(title, tiles(patterns, peak), caption(peak) + " " + layout) if patterns else None
-
-    def deepest(unit: str) -> Callable[[float], str]:
-        return lambda peak: msg("The deepest colour is {peak}.", peak=format_quantity(peak, unit))
-
-    paste = msg("Without load, as paste {paste:.1f} µm thick marks it.", paste=result.job.mesh.paste_thickness)
     suggestion = running.suggestion
     figures = [
         Figure(msg("Round the turn"), picture, caption),
         _spectra(result),
-        marks(Marking.PASTE, msg("Contact pattern"), lambda _: paste),
-        marks(Marking.LOAD, msg("Load on the flanks"), deepest("N/mm")),
-        marks(Marking.PRESSURE, msg("Hertz pressure"), deepest("MPa")),
+        *(_pattern_figure(result, quantity) for quantity in Marking),
         running.load and Figure(msg("Across the face"), _face_plots(running.load)),
         _suggestion_figure(suggestion, 360 / result.job.part.geometry.teeth)
         if suggestion and suggestion.part
