@@ -1,6 +1,6 @@
 """From a faultless process to the one that explains a part. The cut is not linear in its causes, so it goes in rounds."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from flankmap.core.hobbing.phases import is_in_step
 from flankmap.core.hobbing.sensitivity import Guess, Nuisance, coordinates, with_order
 from flankmap.core.results.unknowns import Unknown
 
-_MOST_ROUNDS = 8
+_MOST_ROUNDS, _FEW_ROUNDS = 8, 3
 _SETTLED = 0.02
 """In least gains: a round that gains less is the last."""
 _SHARES = 1.0, 0.4
@@ -52,6 +52,16 @@ class Stage:
     def score(self, gain: float) -> float:
         return self._misfit + gain * sum(cost for name, cost in self.problem.costs.items() if name in self.chosen)
 
+    def final_score(self, gain: float) -> float:
+        """After the last, linear step."""
+        return self.score(gain) - self._misfit + self.explanation.subsets.misfit(self.chosen)
+
+    @property
+    def competing(self) -> list[Unknown]:
+        """The chosen waves of a hob that is out of step. Their deepest passage wins, which looks like a deeper cut."""
+        waves = [name for name in Unknown if name in self.chosen and name.declared.turning]
+        return [] if is_in_step(self.guess.job) else waves
+
     @cached_property
     def nuisance(self) -> Nuisance:
         return Nuisance(self.guess.phase_slopes, self.problem.unstated)
@@ -60,12 +70,12 @@ class Stage:
     def slopes(self) -> dict[Unknown, Array]:
         """As readings. Causes that are alike have like slopes only if all are taken in one way."""
         guess, chosen = self.guess, [name.declared for name in Unknown if name in self.chosen]
-        elastic, waves = any(own.positive for own in chosen), any(own.turning for own in chosen)
+        elastic = any(own.positive for own in chosen)
 
         def slope(name: Unknown) -> Array:
             # Passages that compete change places under a wave of the hob.
             if name.declared.turning and not is_in_step(guess.job):
-                return guess.evidence.read(guess.slope(name, exact=waves))
+                return guess.evidence.read(guess.slope(name, exact=bool(self.competing)))
             # Forces and compliances multiply. All else is linear.
             if name.declared.positive and elastic and not self.problem.final:
                 return guess.evidence.read(guess.slope(name))
@@ -137,3 +147,16 @@ def in_best_order(stage: Stage, name: Unknown, highest: int) -> Stage:
     slopes = {**stage.problem.slopes, name: guess.evidence.read(guess.slope(name))}
     other = descended(Stage(replace(stage.problem, slopes=slopes), guess, rest), False)
     return other if name in other.chosen and other.score(gain) + gain < stage.score(gain) else stage
+
+
+def among_likes(stage: Stage, name: Unknown, likes: Collection[Unknown]) -> Stage:
+    """Without a chosen cause, if the cut itself suits the others or its `likes` better. Slopes alone may not tell."""
+    problem, gain, rest = stage.problem, stage.explanation.least_gain(), stage.chosen - {name}
+    sizes = [other for other in Unknown if other.declared.size and other is not name]
+    narrowed = replace(
+        problem, costs={own: cost for own, cost in problem.costs.items() if own in (*rest, *likes, *sizes)}
+    )
+    # The first step is taken even if it is no gain.
+    first = stage.towards(replace(stage.explanation, chosen=rest).simplest(narrowed.costs, gain), 1)
+    other = descended(replace(first, problem=narrowed), False, _FEW_ROUNDS)
+    return replace(other, problem=problem) if other.final_score(gain) < stage.final_score(gain) else stage

@@ -32,6 +32,8 @@ from flankmap.core.results.unknowns import Unknown
 
 _NOTABLE = 1.0
 """µm. What moves no flank by more is fitted, but not named as a cause."""
+_OVER_UNEXPLAINED = 1.5
+"""Nor is what does less than so many times the unexplained rms. A crowning, for one, thins the teeth on average."""
 _CERTAIN = 4.0
 """Standard deviations, the datum's included, by which a certain cause differs from what it should be."""
 _TABLES = ("blank", "hob", "cutting", "machine")
@@ -102,7 +104,7 @@ def _diagnosis(job: Job, parts: Sequence[PartFit | None], adjust: bool, lot: boo
     causes = [cause for own in findings if agreement.fits and (cause := own.cause(fitted))]
     before, after = (math.sqrt(fmean(getattr(fit, when) for fit in fits)) for when in ("before", "after"))
     diagnosis = Diagnosis(
-        tuple(own.entry(fitted, own in changed) for own in findings),
+        tuple(own.entry(fitted, changed) for own in findings),
         before,
         after if adjust else before,
         sum(fit.points for fit in fits),
@@ -139,17 +141,14 @@ class _Finding:
 
     def __init__(self, name: Unknown, job: Job, parts: Sequence[PartFit | None], lot: bool) -> None:
         self.name, self.declared, self.parts, self.lot = name, name.declared, parts, lot
-        self.aim, self.phased = self.declared.aim(job).real, len(self.declared.handle.directions) > 1
+        self.aim = self.declared.aim(job).real
         self.shown = [(fit, fit.estimates[name]) for fit in parts if fit and name in fit.estimates]
         self.chosen = [(fit, own) for fit, own in self.shown if own.chosen]
         self.contradicts = any(own.contradicts for _, own in self.shown)
         self.alternatives = tuple(dict.fromkeys(other for _, own in self.chosen for other in own.alternatives))
 
-    def _size(self, value: complex) -> float:
-        return abs(value) if self.phased else value.real
-
     def _taken(self, estimate: Estimate) -> float:
-        return self._size(estimate.value) if estimate.chosen else self.aim
+        return _size(self.name, estimate.value) if estimate.chosen else self.aim
 
     @property
     def _mean(self) -> float:
@@ -170,46 +169,67 @@ class _Finding:
         fit, estimate = self._clearest
         if self.declared.most_waves:
             job = with_order(job, self.name, order_of(fit.job, self.name))
-        return self.declared.handle.set(job, cmath.rect(self._mean, cmath.phase(estimate.value) * self.phased))
+        return self.declared.handle.set(
+            job, cmath.rect(self._mean, cmath.phase(estimate.value) * _is_phased(self.name))
+        )
 
-    def entry(self, fitted: Job, changed: bool) -> FittedUnknown:
+    def entry(self, fitted: Job, changed: Sequence["_Finding"]) -> FittedUnknown:
         if not self.shown:
             return FittedUnknown(self.name, None, None, (), next(fit.unseen[self.name] for fit in self.parts if fit))
         scatter = fmean((self._taken(own) - self._mean) ** 2 for _, own in self.shown) / max(len(self.shown) - 1, 1)
         interval = COVERAGE_FACTOR * math.sqrt(max(scatter, self._deviation**2 / len(self.shown)))
-        value = self._size(self.declared.handle.get(fitted))
-        if not changed:
-            return FittedUnknown(self.name, value, interval, (), Remark.KEPT)
+        value = _size(self.name, self.declared.handle.get(fitted))
+        if self not in changed:
+            likes = tuple(other.name for other in changed if self.name in other.alternatives)
+            return FittedUnknown(self.name, value, interval, likes, Remark.KEPT)
         return FittedUnknown(self.name, value, interval, self.alternatives, Remark.FITTED)
 
     def cause(self, fitted: Job) -> FoundCause | None:
         if not self.chosen:
             return None
-        estimate = self._clearest[1]
-        excess = abs(self._size(estimate.value) - self.aim)
-        if estimate.effect < _NOTABLE or excess < COVERAGE_FACTOR * estimate.deviation:
+        fit, estimate = self._clearest
+        excess = abs(_size(self.name, estimate.value) - self.aim)
+        notable = max(_NOTABLE, _OVER_UNEXPLAINED * fit.agreement.unexplained)
+        if estimate.effect < notable or excess < COVERAGE_FACTOR * estimate.deviation:
             return None
         certain = estimate.strong and not self.alternatives and excess > _CERTAIN * estimate.deviation
         effect = fmean(own.effect for _, own in self.shown)
         course = self._course(_NOTABLE * excess / estimate.effect) if self.lot else None
         if course is not None and not (course.common or course.spread or course.drift):
             return None
-        return FoundCause(self.name, effect, certain, self.alternatives, self._remedy(fitted, course), course)
+        remedy = _remedy(self.name, fitted, self._mean - self.aim, estimate.value, course)
+        share = (self._mean - self.aim) / (_size(self.name, estimate.value) - self.aim)
+        otherwise = {
+            other: _remedy(
+                other, fitted, share * _size(other, change), change, course and replace(course, spread=None, drift=None)
+            )
+            for other, change in estimate.alternatives.items()
+            if change is not None and (course is None or course.common)
+        }
+        return FoundCause(self.name, effect, certain, self.alternatives, remedy, otherwise, course)
 
     def _course(self, notable: float) -> Course:
         estimates = (fit and fit.estimates.get(self.name) for fit in self.parts)
         return course_of([self._taken(own) if own else None for own in estimates], self.aim, self._deviation, notable)
 
-    def _remedy(self, fitted: Job, course: Course | None) -> Remedy:
-        excess = self._mean - self.aim
-        words = [self.declared.remedy(fitted, excess)] if course is None or course.common else []
-        if course is not None:
-            words += remedies.over_a_lot(self.declared.size, course.spread is not None, course.drift is not None)
-            return Remedy(joined(" ", words), -excess, None)
-        angle = cmath.phase(self._clearest[1].value)
-        if self.declared.place:
-            geometry = fitted.part.geometry
-            # The teeth are counted clockwise, and on a helix they lie farther round in the middle of the face.
-            pitches = (geometry.twist * geometry.length / 2 - angle) / geometry.pitch
-            words.append(self.declared.place(round(pitches) % geometry.teeth + 1))
-        return Remedy(joined(" ", words), -excess, math.degrees(angle) if self.phased else None)
+
+def _is_phased(name: Unknown) -> bool:
+    return len(name.declared.handle.directions) > 1
+
+
+def _size(name: Unknown, value: complex) -> float:
+    return abs(value) if _is_phased(name) else value.real
+
+
+def _remedy(name: Unknown, fitted: Job, excess: float, value: complex, course: Course | None) -> Remedy:
+    declared, angle = name.declared, cmath.phase(value)
+    words = [declared.remedy(fitted, excess)] if course is None or course.common else []
+    if course is not None:
+        words += remedies.over_a_lot(declared.size, course.spread is not None, course.drift is not None)
+        return Remedy(joined(" ", words), -excess, None)
+    if declared.place:
+        geometry = fitted.part.geometry
+        # The teeth are counted clockwise, and on a helix they lie farther round in the middle of the face.
+        pitches = (geometry.twist * geometry.length / 2 - angle) / geometry.pitch
+        words.append(declared.place(round(pitches) % geometry.teeth + 1))
+    return Remedy(joined(" ", words), -excess, math.degrees(angle) if _is_phased(name) else None)

@@ -99,25 +99,24 @@ class Explanation:
         patchy = [np.sum(np.bincount(self.evidence.patches, own * left) ** 2) for own in gains]
         return math.sqrt(np.max(np.maximum(white, patchy) + np.sum((gains @ datum_errors) ** 2, axis=1)))
 
-    def alternatives(self, name: Unknown, gain: float) -> tuple[Unknown, ...]:
+    def alternatives(self, name: Unknown, gain: float) -> dict[Unknown, complex]:
         """Those that fit nearly as well in its place, if need be with other sizes and one other value of the set-up."""
         subsets = self.subsets
-        others = [other for other in Unknown if other in subsets.names and other is not name]
+        spare = [other for other in Unknown if other in subsets.names and other not in self.chosen]
         rest, limit = self.chosen - {name}, subsets.misfit(self.chosen) + gain
-        if not name.declared.size:
-            rest |= {other for other in others if other.declared.size}
-        spare = [other for other in others if other not in self.chosen]
+        most_bulk = _MOST_BULK * max(subsets.bulk(self.chosen), 1)
 
-        def fits(*added: Unknown) -> bool:
-            names = rest | set(added)
-            return subsets.misfit(names) < limit and subsets.bulk(names) < _MOST_BULK * max(
-                subsets.bulk(self.chosen), 1
-            )
+        def fits(names: frozenset[Term]) -> bool:
+            return subsets.misfit(names) < limit and subsets.bulk(names) < most_bulk
 
-        if fits():
-            return tuple(other for other in spare if subsets.misfit(self.chosen ^ {name, other}) < limit)
-        helpers = [other for other in spare if other.declared.planned and not fits(other)]
-        return tuple(other for other in spare if fits(other) or any(fits(other, helper) for helper in helpers))
+        sized = rest | {other for other in spare if other.declared.size and not name.declared.size}
+        helped = [sized | {other} for other in spare if other.declared.planned]
+        found = {}
+        for other in spare:
+            # It is no alternative where the others would do without it.
+            if bases := [own for own in (rest, sized, *helped) if fits(own | {other}) and not fits(own)]:
+                found[other] = replace(self, chosen=bases[0] | {other}).change(other)
+        return found
 
     def is_strong(self, name: Unknown, gain: float) -> bool:
         """Without it the fit is much worse, whatever foreign shape is put in its place."""

@@ -1,12 +1,12 @@
 """The process's unknowns, fitted to one measured part."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
-from flankmap.core.hobbing.descent import Problem, Stage, descended, in_best_order
+from flankmap.core.hobbing.descent import Problem, Stage, among_likes, descended, in_best_order
 from flankmap.core.hobbing.evidence import Evidence
 from flankmap.core.hobbing.explanation import Term
 from flankmap.core.hobbing.foreign import foreign_shapes
@@ -39,7 +39,8 @@ class Estimate:
     """The part shows that it is not what it should be."""
     contradicts: bool
     """The part shows that it is not what the job says, or it was to be fitted."""
-    alternatives: tuple[Unknown, ...] = ()
+    alternatives: Mapping[Unknown, complex | None] = field(default_factory=dict)
+    """Each with the change that it would need in this one's place; None for one that is chosen itself."""
     strong: bool = False
     effect: float = 0.0
 
@@ -88,7 +89,12 @@ def fit_part(job: Job, inspection: Inspection, named: Collection[Unknown], expec
     for name in shown:
         if name.declared.most_waves and name in costs:
             stage = in_best_order(stage, name, name.declared.most_waves(job))
-    return _concluded(descended(stage, True), given, unseen)
+    stage = descended(stage, True)
+    for name in (name for name in shown if name in stage.chosen and name not in named):
+        likes = {} if name.declared.planned else stage.explanation.alternatives(name, stage.explanation.least_gain())
+        if likes or (name is Unknown.DEPTH and stage.competing):
+            stage = among_likes(stage, name, likes)
+    return _concluded(stage, given, unseen)
 
 
 def _cost(name: Unknown, job: Job, expected: Collection[Unknown]) -> float:
@@ -122,7 +128,9 @@ def _concluded(stage: Stage, given: Guess, unseen: Mapping[Unknown, Remark]) -> 
         if name not in found.chosen:
             stated = cleared(stage.slopes[name]) @ coordinates(name, given.value(name) - aims[name])
             return Estimate(value, deviation, False, float(stated @ stated) > gain)
-        alternatives, strong = found.alternatives(name, gain), found.is_strong(name, gain)
+        alternatives: dict[Unknown, complex | None] = {**found.alternatives(name, gain)}
+        alternatives |= dict.fromkeys(stage.competing if name is Unknown.DEPTH else ())
+        strong = found.is_strong(name, gain)
         return Estimate(value, deviation, True, True, alternatives, strong, faultless.effect(name, value))
 
     return PartFit(

@@ -6,18 +6,22 @@ from functools import cached_property
 
 import numpy as np
 
-from flankmap.core.base.arrays import UM, Array
+from flankmap.core.base.arrays import UM, Array, sample
 from flankmap.core.base.progress import checkpoint
+from flankmap.core.hobbing.comparison import Measured
 from flankmap.core.hobbing.envelope import excess, first_order
 from flankmap.core.hobbing.evidence import Evidence
 from flankmap.core.hobbing.phases import Phases
 from flankmap.core.hobbing.process import Process
+from flankmap.core.hobbing.sampling import whole_flanks
 from flankmap.core.job.handles import with_keys
 from flankmap.core.job.job import Job
 from flankmap.core.languages.message import msg
 from flankmap.core.results.causes import Cause
 from flankmap.core.results.unknowns import Unknown
 
+_PLACES = 2000
+"""So many find the most that a cause moves a flank."""
 _FAINT = 0.02
 """A direction of an unknown that moves the flanks by less than this share of the other's is none of its own."""
 _PHASE_STEP, _LARGEST_PHASE_STEP = 0.01, 0.1
@@ -77,10 +81,11 @@ class Guess:
 
     @cached_property
     def phase_slopes(self) -> Array:
-        """The readings for one period of each phase."""
+        """The readings for one period of each phase, and for marks that slip along the face."""
         shifted = self.phases.moved(_PHASE_STEP, 0), self.phases.moved(0, _PHASE_STEP)
         changes = [replace(self, phases=phases).cut - self.cut for phases in shifted]
-        return self.evidence.read(np.column_stack(changes)) / _PHASE_STEP
+        slip = changes[0] * (self.evidence.places.spots.z / self.job.part.geometry.length - 0.5)
+        return self.evidence.read(np.column_stack([*changes, slip])) / _PHASE_STEP
 
     def shifted(self, steps: Array) -> "Guess":
         return replace(self, phases=self.phases.moved(*np.clip(steps, -_LARGEST_PHASE_STEP, _LARGEST_PHASE_STEP)))
@@ -94,16 +99,22 @@ class Guess:
 
     def unstated(self) -> Array:
         """The readings for the alignment's pose, and for the ripple's depth, which a filter or a stylus lessens."""
-        return np.column_stack([self.ripple, self.evidence.read(self._pose)])
+        pose = self.evidence.places.pose_columns(self.evidence.inspection.alignment.datum)
+        return np.column_stack([self.ripple, self.evidence.read(pose)])
 
-    @property
-    def _pose(self) -> Array:
-        return self.evidence.places.pose_columns(self.evidence.inspection.alignment.datum)
+    @cached_property
+    def _whole(self) -> tuple[Measured, Array]:
+        """Places all over the flanks, also where none were measured, and the cut there."""
+        every = whole_flanks(self.job.part.geometry, self.process.rack.radius, self.job.cutting.feed)
+        rows = sample(np.flatnonzero(every.on_flank), _PLACES)
+        places = Measured(every.spots[rows], every.feet[rows], every.normals[rows])
+        return places, excess(self.process, places.spots)
 
     def effect(self, name: Unknown, value: complex) -> float:
         """The most that this value moves a flank, beyond what the alignment takes out."""
-        flanks = self.evidence.places.on_flanks
-        pose, moved = self._pose[flanks], (self.with_value(name, value).cut - self.cut)[flanks]
+        places, here = self._whole
+        pose = places.pose_columns(self.evidence.inspection.alignment.datum)
+        moved = excess(self.with_value(name, value).process, places.spots) - here
         return float(np.abs(moved - pose @ np.linalg.lstsq(pose, moved, rcond=None)[0]).max())
 
 

@@ -18,11 +18,13 @@ _DECIMALS = {"": 3, "°": 3}
 
 
 def _amount(value: float, unit: str, interval: float | None = None) -> str:
+    digits = _DECIMALS.get(unit, 1)
+    interval = interval and max(interval, 10**-digits)
     if unit == METRIC_NAMES["um"]:
         if interval is None:
             return format_quantity(value, "um")
         return msg("{value:.1f} ± {interval:.1f} µm", value=value, interval=interval)
-    numbers = " ± ".join(f"{own:.{_DECIMALS.get(unit, 1)}f}" for own in (value, interval) if own is not None)
+    numbers = " ± ".join(f"{own:.{digits}f}" for own in (value, interval) if own is not None)
     return joined("" if unit in _DECIMALS else " ", [numbers, unit])
 
 
@@ -98,6 +100,14 @@ def _course(course: Course, unit: str) -> list[str]:
     return sentences
 
 
+def _remedies(cause: FoundCause) -> list[str]:
+    instead = (
+        msg("If it is the {cause} instead: {remedy}", cause=name.words, remedy=remedy.words)
+        for name, remedy in cause.otherwise.items()
+    )
+    return [cause.remedy.words, *instead]
+
+
 def cause_cells(diagnosis: Diagnosis, cause: FoundCause) -> list[str]:
     entry = next(own for own in diagnosis.unknowns if own.name is cause.name)
     if cause.alternatives:
@@ -107,7 +117,7 @@ def cause_cells(diagnosis: Diagnosis, cause: FoundCause) -> list[str]:
         doubt = "" if cause.certain else msg("It shows only weakly.")
     course = [] if cause.course is None else _course(cause.course, cause.name.unit)
     named = joined(" ", filter(None, [entry.label + ": " + _value(entry) + ".", doubt, *course]))
-    return [named, msg("up to {effect:.1f} µm", effect=cause.effect), cause.remedy.words]
+    return [named, msg("up to {effect:.1f} µm", effect=cause.effect), joined(" ", _remedies(cause))]
 
 
 def change_cells(change: Change, job: Job) -> list[str]:
@@ -130,9 +140,9 @@ def diagnosis_lines(diagnosis: Diagnosis) -> list[str]:
     """For the terminal and the panel: the causes with their remedies, and what else was fitted."""
     lines = [*lot_sentences(diagnosis), *fit_sentences(diagnosis)]
     for number, cause in enumerate(diagnosis.causes, 1):
-        named, _, remedy = cause_cells(diagnosis, cause)
+        named = cause_cells(diagnosis, cause)[0]
         moves = msg("It moves the flanks by up to {effect:.1f} µm.", effect=cause.effect)
-        lines += [f"{number}. " + named + " " + moves, "   " + remedy]
+        lines += [f"{number}. " + named + " " + moves, *("   " + remedy for remedy in _remedies(cause))]
     ranked = {cause.name for cause in diagnosis.causes}
     others = [entry for entry in diagnosis.unknowns if entry.remark is Remark.FITTED and entry.name not in ranked]
     return [*lines, *("  " + entry.label + ": " + _value(entry) + " (" + _remark(entry) + ")" for entry in others)]

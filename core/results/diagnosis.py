@@ -88,6 +88,8 @@ class FoundCause:
     alternatives: tuple[Unknown, ...]
     """The points cannot tell it from these."""
     remedy: Remedy
+    otherwise: dict[Unknown, Remedy]
+    """The remedy for each alternative, were that the cause instead."""
     course: Course | None = None
 
 
