@@ -18,8 +18,6 @@ from flankmap.core.surface.restoration import Band, restore
 
 _CLEAN = 0.03
 """µm. A trace in which the filter leaves less scatter is taken as it is: that widens its range by under 0.15 µm."""
-_SHARED = 0.62
-"""About this share of the scatter in the teeth's mean trace goes into their shared form."""
 _STEP = msg("Evaluating the flanks")
 
 
@@ -56,6 +54,11 @@ class Study:
             shares = np.bincount(nodes_of(along.take(inside), x[0], x[1] - x[0], len(x)), None, len(x)) / len(inside)
             means.append((float(shares @ own.trace.y), shares @ own.trace.spread))
         return means
+
+    def shared_error(self, position: float, height: float) -> float:
+        """The part of a spot's error that all teeth of its side have alike."""
+        each = zip((own and own.trace for own in self.traced), (position, height), strict=True)
+        return math.hypot(*(np.interp(at, own.x, own.shared) for own, at in each if own and own.shared is not None))
 
     def spot(self, position: float, height: float, where: Ranges) -> tuple[float, float]:
         """The deviation at one place and its standard error; NaN where the points do not reach."""
@@ -110,7 +113,9 @@ def _restored(studies: Mapping[Flank, Study], axis: int, where: Ranges) -> dict[
         seen, step = studies[flank].topography.ranges[axis], found.x[1] - found.x[0]
         first, last = min(seen.start - step, own.band[0].min()), max(seen.end + step, own.band[0].max())
         kept = (found.x >= max(first, span.outer[0] - step)) & (found.x <= last)
-        traced[flank] = replace(own, restored=Trace(found.x[kept], found.y[kept], spread=found.spread[kept]))
+        traced[flank] = replace(
+            own, restored=Trace(found.x[kept], found.y[kept], False, found.spread[kept], found.shared[kept])
+        )
     return traced
 
 
@@ -123,9 +128,8 @@ def side_spots(
         if side == name:
             values[tooth - 1], errors[tooth - 1] = study.spot(position, height, where)
     # Restored traces take the form that the teeth share from all of them, and so share its error too.
-    own = (study.traced for (_, side), study in studies.items() if side == name)
-    noises = [math.hypot(*(t.noise for t in both if t and t.trace.spread is not None)) for both in own]
-    return values, errors, _SHARED * float(np.median(noises)) / math.sqrt(len(noises)) if noises else 0.0
+    shared = [study.shared_error(position, height) for (_, side), study in studies.items() if side == name]
+    return values, errors, float(np.mean(shared)) if shared else 0.0
 
 
 def section_height(studies: Mapping[Flank, Study], where: Ranges) -> float:

@@ -85,7 +85,8 @@ class Trace:
     recorded: bool = False
     """It is a gear checker's, and is judged by its own points as the checker does."""
     spread: Array | None = None
-    """Of a trace that was restored from noisy points; see `Restored`."""
+    shared: Array | None = None
+    """Both are those of a trace that was restored from noisy points; see `Restored`."""
 
     def over(self, where: Range) -> "Trace":
         """The part in the range, carried to its very ends."""

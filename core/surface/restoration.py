@@ -28,6 +28,8 @@ _SHARED, _SPREAD, _OWN, _ROUGHER = 3.0, 2.5, 3.7, 4.0
 trace; and a single trace's excess in a band."""
 _HIDDEN = 1.0
 """Standard errors of a band's power that are taken as possibly there."""
+_HIDDEN_SHARED = 0.15
+"""The same for the form that teeth share. It was set on seeds 300 to 419 of benchmarks/uncertainty.py."""
 _STRETCH, _EVEN = 10, 0.1
 """Points lie evenly if every stretch of so many nodes has this share of the mean number."""
 _UNEXPLAINED, _SHARED_UNEXPLAINED = 3.0, 1.8
@@ -56,6 +58,8 @@ class Restored:
     y: Array
     spread: Array
     """(len(x), terms): the true trace is `y + spread @ e`, for standard normal `e`."""
+    shared: Array
+    """The standard error at each place of the form that it took from the other traces of its side."""
 
 
 @lru_cache(maxsize=8)
@@ -88,11 +92,15 @@ def restore(bands: Sequence[Band], span: Span, cutoff: float) -> list[Restored |
         found, root = _posterior(gram, right, mean, variance)
         # What each wave would read, and how surely, if nothing were assumed of it.
         informed = np.maximum(1 - np.einsum("fkl,fkl->fk", root, root) / variance, 1e-12)
-        mean, variance, hidden = _prior(mean + (found - mean) / informed, variance * (1 / informed - 1), sides)
+        read, error = mean + (found - mean) / informed, variance * (1 / informed - 1)
+        read[:, :_FREE], error[:, :_FREE] = 0, 1
+        mean, doubt = _shared_form(read, error, sides)
+        variance, hidden = _own_form(read - mean, error)
         variance = variance + _NONE * usual
     precision, pull = _informed(gram, right, mean, variance)
     found = np.linalg.solve(precision, pull[..., None])[..., 0]
     spreads = filtered @ np.ascontiguousarray(_posterior(gram, right, mean, variance + hidden)[1])
+    shared = np.sqrt((doubt * (error / (error + variance)) ** 2) @ filtered.T**2)
     traces, fitted = found @ filtered.T, found @ terms.T
     misfits = sums - weights * fitted
     # Points at one place of the trace differ by more than scatter where a nick lies beside it.
@@ -109,8 +117,8 @@ def restore(bands: Sequence[Band], span: Span, cutoff: float) -> list[Restored |
         if _unexplained(kernel, weight, misfit) > _SHARED_UNEXPLAINED:
             traces[own] += misfit @ kernel / np.maximum(weight @ kernel, 1e-300)
             misfits[own] -= weights[own] * (misfit / np.maximum(weight, 1e-300))
-    each = zip(traces, spreads, close & (_unexplained(kernel, weights, misfits) < _UNEXPLAINED), strict=True)
-    return [Restored(x, y, spread) if explained else None for y, spread, explained in each]
+    each = zip(traces, spreads, shared, close & (_unexplained(kernel, weights, misfits) < _UNEXPLAINED), strict=True)
+    return [Restored(x, *own) if explained else None for *own, explained in each]
 
 
 def _swing(fitted: Array, weights: Array) -> float:
@@ -160,22 +168,38 @@ def _triangular_inverse(lower: Array) -> Array:
     return inverse
 
 
-def _prior(read: Array, error: Array, sides: Array) -> tuple[Array, Array, Array]:
-    """Each wave's expected size and variance, and the variance that may be hidden. All arrays are (traces, terms)."""
-    read, error = read.copy(), error.copy()
-    read[:, :_FREE], error[:, :_FREE] = 0, 1
-    weight, mean = 1 / error, np.zeros(read.shape)
+def _bands(terms: int) -> list[slice]:
+    return [slice(*ends) for ends in itertools.pairwise(_BANDS) if ends[0] < terms]
+
+
+def _shared_form(read: Array, error: Array, sides: Array) -> tuple[Array, Array]:
+    """The waves that a side's teeth share, and the variance of each about its truth. All arrays are (traces, terms)."""
+    mean, doubts = np.zeros((2, *read.shape))
     for side in np.unique(sides):
         own = sides == side
-        if (count := np.count_nonzero(own)) > 2:
-            level = (read[own] * weight[own]).sum(axis=0) / weight[own].sum(axis=0)
-            doubt = np.maximum(1 / weight[own].sum(axis=0), read[own].var(axis=0, ddof=1) / count)
-            mean[own] = np.where(level**2 > _SHARED**2 * doubt, level, 0)
-    excess, square = (read - mean) ** 2 - error, weight**2
+        if (count := np.count_nonzero(own)) <= 2:
+            continue
+        weight = 1 / error[own]
+        level = (read[own] * weight).sum(axis=0) / weight.sum(axis=0)
+        doubt = np.maximum(1 / weight.sum(axis=0), read[own].var(axis=0, ddof=1) / count)
+        plain = level**2 > _SHARED**2 * doubt
+        mean[own] = np.where(plain, level, 0)
+        for band in _bands(read.shape[1]):
+            # Waves that are too faint to be taken are missing from all teeth alike. Together they show their power.
+            if len(faint := np.flatnonzero(~plain[band]) + band.start):
+                excess = np.mean(level[faint] ** 2 / doubt[faint]) - 1
+                doubt[faint] *= max(excess, 0) + _HIDDEN_SHARED * math.sqrt(2 / len(faint))
+        doubts[own, _FREE:] = doubt[_FREE:]
+    return mean, doubts
+
+
+def _own_form(read: Array, error: Array) -> tuple[Array, Array]:
+    """The variance of each wave about the shared form, and the variance that may be hidden."""
+    excess, square = read**2 - error, error**-2
     power, doubt = (excess * square).sum(axis=0) / square.sum(axis=0), np.sqrt(2 / square.sum(axis=0))
     plain = power > _SPREAD * doubt
     variance, hidden = np.tile(np.where(plain, power, 0), (len(read), 1)), np.zeros(read.shape)
-    for band in (slice(*ends) for ends in itertools.pairwise(_BANDS) if ends[0] < read.shape[1]):
+    for band in _bands(read.shape[1]):
         faint = np.flatnonzero(~plain[band]) + band.start
         if len(faint):
             total = (doubt[faint] ** -2).sum()
@@ -186,7 +210,7 @@ def _prior(read: Array, error: Array, sides: Array) -> tuple[Array, Array, Array
                 hidden[:, faint] = max(pooled + _HIDDEN * pooled_doubt, 0.3 * pooled_doubt)
         # A step or a dent on one trace spreads over many waves.
         expected = error[:, band] + variance[:, band]
-        rougher = ((read - mean)[:, band] ** 2 / expected).mean(axis=1, keepdims=True) - 1
+        rougher = (read[:, band] ** 2 / expected).mean(axis=1, keepdims=True) - 1
         variance[:, band] += np.where(rougher > _ROUGHER * math.sqrt(2 / expected.shape[1]), rougher * expected, 0)
     alone = excess + error > _OWN**2 * (error + variance)
-    return mean, np.where(alone, excess, variance), hidden
+    return np.where(alone, excess, variance), hidden
