@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from flankmap.core.base.errors import JobError
 from flankmap.core.languages.message import msg
+from flankmap.core.standards.iso1328 import check_class
 
 DIN_3962, AGMA_2000, AGMA_2015 = "DIN 3962", "AGMA 2000", "AGMA 2015"
 UNTABLED = {DIN_3962: range(1, 13), AGMA_2000: range(3, 16), AGMA_2015: range(2, 12)}
@@ -48,15 +48,5 @@ def parse_class(text: str) -> GearClass | None:
 def class_name(standard: str, grade: int | None) -> str:
     if grade is None:
         return standard
-    known = UNTABLED[standard]
-    if grade not in known:
-        raise JobError(
-            msg(
-                "{edition} has the classes {first} to {last}, not {flank_class}. Correct class.",
-                edition=standard,
-                first=known[0],
-                last=known[-1],
-                flank_class=grade,
-            )
-        )
+    check_class(standard, grade, UNTABLED[standard])
     return msg("{standard}, class {grade}", standard=standard, grade=f"{_LETTERS[standard]}{grade}")

@@ -55,10 +55,8 @@ def band_mean(value: float, bands: tuple[float, ...], name: str) -> float:
     return math.sqrt(bands[upper - 1] * bands[upper])
 
 
-def tolerances(edition: str, size: GearSize, flank_class: int) -> dict[str, float]:
-    """By characteristic id. The slopes' tolerances are plus or minus."""
-    if flank_class not in CLASSES[edition]:
-        classes = CLASSES[edition]
+def check_class(edition: str, flank_class: int, classes: range) -> None:
+    if flank_class not in classes:
         raise JobError(
             msg(
                 "{edition} has the classes {first} to {last}, not {flank_class}. Correct class.",
@@ -68,6 +66,11 @@ def tolerances(edition: str, size: GearSize, flank_class: int) -> dict[str, floa
                 flank_class=flank_class,
             )
         )
+
+
+def tolerances(edition: str, size: GearSize, flank_class: int) -> dict[str, float]:
+    """By characteristic id. The slopes' tolerances are plus or minus."""
+    check_class(edition, flank_class, CLASSES[edition])
     fifth = _class_5_of_2013(size) if edition == EDITION_2013 else _class_5_of_1995(size)
     return {name: rounded(value * 2 ** ((flank_class - 5) / 2)) for name, value in fifth.items()}
 
