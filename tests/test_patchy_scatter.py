@@ -8,6 +8,7 @@ from shop_parts import Part, patch, perfect
 from support import job
 
 import flankmap
+from benchmarks.uncertainty import inspected
 
 
 def gear(noise, flanks=perfect, whose="unknown"):
@@ -41,13 +42,24 @@ def test_a_nick_and_waves_still_fail_among_the_patches():
     assert (waved.verdict, waved.find("ffb", 1, "left").value) == ("fail", pytest.approx(18, abs=3))
 
 
-@pytest.mark.parametrize("waves", [perfect, lambda q: 3 * np.sin(9 * q.h), lambda q: 3 * np.sin(6 * q.h + 7 * q.r)])
+@pytest.mark.parametrize(
+    "waves",
+    [perfect, lambda q: 3 * np.sin(6 * q.h + 7 * q.r), lambda q: 4 * np.sin(5 * q.h) * np.sin(6 * q.r)],
+)
 def test_independent_scatter_and_waves_are_no_patches(waves):
     assert not noted(flankmap.inspect(scans.gear_job(), Part(scans.GEAR, waves).scan(20, noise=2, posed=False)))
 
 
+@pytest.mark.parametrize("seed", [0, 45])
+def test_patches_that_span_half_a_sparse_flank_fail_no_good_gear(seed):
+    outcome = inspected(seed, patch=8)
+    errors, stated = np.concatenate([outcome.rows[id] for id in ("fHa", "fHb")]).T
+    assert (outcome.kind, outcome.verdict) == ("good", "undecided")
+    assert np.mean(np.abs(errors) <= stated) > 0.9
+
+
 def test_the_narrow_flanks_of_a_spline_show_their_patches():
     part = Part(scans.SHAFT, lambda q: perfect(q) - 12, lambda q: perfect(q) - (180 if q.on_tip else 15))
-    points = with_patchy_noise(part.scan(40, posed=False), 3, 8)
+    points = with_patchy_noise(part.scan(40, posed=False), 2.2, 8)
     result = flankmap.inspect(job(scans.SHAFT_PART, measurement={"patchy_scatter": "scanner"}), points)
     assert (result.verdict, noted(result)) == ("pass", True)

@@ -156,6 +156,14 @@ def test_a_small_defect_is_listed_and_passes():
     assert result.verdict == "pass"
 
 
+def test_the_start_of_a_gently_broken_tip_is_no_pit():
+    case = random_gears.gear(2)
+    case.density /= 2
+    result = flankmap.inspect(flankmap.Job.from_mapping(case.job), case.points())
+    assert result.verdict == "pass"
+    assert "pit" not in [defect.kind for defect in result.defects]
+
+
 def test_flyers_and_chamfers_are_no_defects():
     points = Part(Involute(2, 19, 12, chamfer=0.15), end_chamfer=0.4).scan(25, noise=1, flyers=0.02, posed=False)
     result = gear(points)

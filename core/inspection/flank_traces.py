@@ -57,8 +57,8 @@ class Study:
 
     def shared_error(self, position: float, height: float) -> float:
         """The part of a spot's error that all teeth of its side have alike."""
-        each = zip((own and own.trace for own in self.traced), (position, height), strict=True)
-        return math.hypot(*(np.interp(at, own.x, own.shared) for own, at in each if own and own.shared is not None))
+        each = [(own.trace, at) for own, at in zip(self.traced, (position, height), strict=True) if own]
+        return math.hypot(*(np.interp(at, trace.x, trace.shared) for trace, at in each if trace.shared is not None))
 
     def spot(self, position: float, height: float, where: Ranges) -> tuple[float, float]:
         """The deviation at one place and its standard error; NaN where the points do not reach."""

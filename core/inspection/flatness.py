@@ -58,7 +58,7 @@ def _clear_of_chamfers(faces: Faces, points: FlankPoints, geometry: Geometry) ->
         return faces
     top, nothing = (geometry.sense * points.along).max(), SheetPoints(*np.empty((3, 0)))
     each = [nothing if face is None else face.points.take(face.points.s <= top) for face in faces.each]
-    return model_faces(faces.grid.sheet, each) if any(len(own.s) for own in each) else faces
+    return model_faces(faces.grid.sheet, each, lambda *_: faces.patchy) if any(len(own.s) for own in each) else faces
 
 
 def _spread(own: FlankPoints, geometry: Geometry) -> bool:

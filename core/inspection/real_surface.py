@@ -15,6 +15,7 @@ from flankmap.core.inspection.sheets import Unrolling
 from flankmap.core.job.measurement import Measurement
 from flankmap.core.parts.geometry import Geometry
 from flankmap.core.surface.model import Faces, model_faces
+from flankmap.core.surface.patchy import patchy_scatter
 from flankmap.core.surface.sheet import SheetPoints
 
 _APRON, _LEAST_APRON = 5.0, 5.0
@@ -57,11 +58,12 @@ class RealSurface:
             aprons.append(own.take(below))
             points[number] = own.take(~below)
         exact = not unrolling.measured
-        flanks, lands = model_faces(sheet, points, not exact and options.patchy_scatter != "part", exact), {}
+        sought = unrolling.measured and options.patchy_scatter != "part"
+        flanks, lands = model_faces(sheet, points, patchy_scatter if sought else lambda *_: None, exact), {}
         for name in cylinders:
             land = unrolling.land(cylinder_regions(unrolling.geometry)[name])
             if land is not None and any(len(points.s) for points in land[1]):
-                lands[name] = model_faces(*land, flanks.patchy or False, exact)
+                lands[name] = model_faces(*land, lambda *_: flanks.patchy, exact)
         return cls(unrolling, flanks, lands, aprons)
 
     @property

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flankmap.core.base.arrays import UM, Array
-from flankmap.core.fitting.robust import centre_and_scatter
+from flankmap.core.fitting.robust import centre_and_scatter, median
 from flankmap.core.surface.sheet import Edge, Grid, Sheet, SheetPoints, grown
 
 _ON_MOST_FACES = 0.6
@@ -85,6 +85,18 @@ def own_break(sheet: Sheet, edge: Edge, points: SheetPoints, low: Array) -> floa
         return 0.0
     # Low points far inside the last of the chamfer's are a defect's.
     return min(float(inward[broken].max()), 1.2 * float(np.quantile(inward[broken], 0.9)))
+
+
+def run_in(outward: Array, residual: Array, threshold: float) -> float:
+    """How far before its first low point a break may begin, in mm. A gentle one hides in the scatter for longer.
+
+    The low points lie `outward` mm beyond that point.
+    """
+    least, on = ONSET * threshold * UM, outward > 0
+    if np.count_nonzero(on) < _FEWEST:
+        return least
+    fall = max(-median(residual[on]) - threshold, threshold)
+    return max(least, ONSET * threshold * median(outward[on]) / fall)
 
 
 def overrun(sheet: Sheet, edge: Edge, points: SheetPoints, low: Array) -> float:

@@ -1,12 +1,14 @@
 """Scatter that is alike over small patches, as a scanner's smoothing makes it, or a cast or sintered skin.
 
 It is told from the form of the teeth by being on all faces, and by fading within a few points in every direction.
-Feed marks and other waves run on in some direction.
+Feed marks and other waves run on in some direction. Its height and width are the likeliest ones for what is left of a
+piece of each face without any profile, helix and twist. That allows for how much of the patches those take with them.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,19 +17,33 @@ from flankmap.core.fitting.robust import MAD_TO_SIGMA, centre_and_scatter, media
 from flankmap.core.surface.local import find_waves
 from flankmap.core.surface.sheet import Grid, SheetPoints
 
-FACES, FEWEST_POINTS = 8, 150
-"""So many faces are looked at, if they have so many points."""
+_FEWEST_POINTS, _FEWEST_CELLS, _FEWEST_FACES = 50, 30, 3
+_PIECE, _ENOUGH = 140, 2000
+"""Samples in the piece of one face, and in all pieces together."""
+_CELLS = (1.0, 2.5)
+"""Times the points' spacing. The samples are the points, or their means in cells that bring out faint, wide patches."""
+_WIDTHS = np.geomspace(0.4, 3.6, 6)
+"""In cells: how far patches are tried to reach, each as a bell curve's standard deviation."""
+_WIDEST = 5.0
+"""Times the points' spacing. What is wider than this, or as wide as the last of `_WIDTHS`, is form."""
+_RATIOS = np.geomspace(0.01, 100, 61)
+"""Of the patches' variance to that of each point's own scatter."""
+_TERMS_PER_CELL = 0.6
+"""Of a piece's profile, and of its helix."""
 _SOUND = 4.0
 """Times the scatter. A point farther out is a defect's or a flyer, and is left out."""
+_LIKE_A_WAVE = 2.5
+"""A few patches can look like a wave, so a real one must stand out of this many times the scatter."""
 _LEAST_SHARE, _LEAST_HEIGHT = 0.05, 0.3
 """Of the points' variance, and µm: fainter patches change no value."""
-_SIGNIFICANT, _CHANCE = 5.0, 3.5
-"""Standard errors: by which neighbours must be alike, and by which far points may seem so."""
-_FADED = 0.2
-"""Of the neighbours' covariance: what may be left of it beyond a patch."""
-_LEAST_LEFT = 0.2
-_WIDEST = 12
-"""Cells from the middle of a patch to its edge."""
+_NEAR, _DIRECTIONS = 1.5, 4
+"""Samples within so many cells are neighbours, and are compared in so many directions."""
+_SIGNIFICANT, _EVERY_WAY = 5.0, 0.3
+"""Neighbours must be alike by so many standard errors, and in each direction by this share of the mean."""
+_FAR, _FADED, _CHANCE = 4.0, 0.5, 4.0
+"""Beyond so many cells, this share of that likeness may be left, and so many standard errors."""
+_TELLING = 0.15
+"""The mean of fewer pairs, with a larger standard error than this, is far from normal."""
 
 
 @dataclass(frozen=True)
@@ -44,77 +60,130 @@ class PatchyScatter:
     """Of a patch, in mm."""
 
 
+class _Piece(NamedTuple):
+    apart: Array
+    """Complex (n, n): from each sample to each other, in cells."""
+    free: Array
+    """Orthonormal columns that span what no form can explain."""
+    left: Array
+    """The weighted samples' part in each of those."""
+    weights: Array
+
+
 def patchy_scatter(grid: Grid, faces: Sequence[tuple[SheetPoints, Array, Array]]) -> PatchyScatter | None:
     """From each face's points, their cells and their residuals about the smooth form. None if neighbours are independent."""
-    if not any(_neighbours_alike(grid, cells, residual) for _, cells, residual in faces[-2:]):
+    # Chosen by their number of points, which does not depend on where the numbering starts.
+    rich = sorted((face for face in faces if len(face[1]) >= _FEWEST_POINTS), key=lambda face: -len(face[1]))
+    if len(rich) < _FEWEST_FACES:
         return None
-    plain = [
-        (cells, find_waves(grid, points.s, points.z, residual, centre_and_scatter(residual)[1])[1])
-        for points, cells, residual in faces
-    ]
-    # The mean across a narrow face is mostly patch, so it is taken for form only if that leaves patches to be found.
-    return _found(grid, plain, (0, 1)) or _found(grid, plain, (int(np.argmax(grid.shape)),))
-
-
-def _found(grid: Grid, faces: Sequence[tuple[Array, Array]], axes: tuple[int, ...]) -> PatchyScatter | None:
-    """What runs the whole way along one of these `axes` is form."""
-    widest = min(*(grid.shape[axis] // 4 for axis in axes), min(grid.shape) // 3, _WIDEST)
-    each = sorted((_pairs(grid, *face, axes, 2 * widest) for face in faces), key=lambda own: own[2] / own[3])
-    # The roughest faces may be damaged.
-    products, pairs, squares, count = (
-        np.sum(own, axis=0) for own in zip(*each[: len(each) - len(each) // 4], strict=True)
-    )
-    variance, lags = squares / count, np.abs(np.arange(-2 * widest, 2 * widest + 1))
-    apart = np.maximum(lags[:, None], lags)
-    near_pairs = max(float(pairs[apart <= 1].sum()), 1)
-    shared = float(products[apart <= 1].sum()) / near_pairs
-    if shared < max(variance * max(_LEAST_SHARE, _SIGNIFICANT * math.sqrt(2 / near_pairs)), _LEAST_HEIGHT**2):
+    rich = rich[: math.ceil(_ENOUGH / min(len(rich[len(rich) // 2][1]), _PIECE))]
+    if not _neighbours_alike(grid, rich[: max(_ENOUGH // len(rich[0][1]), 2)]):
         return None
-
-    def within(reach: int) -> float:
-        """What a point shares with all others so near. The means along the axes took a part of it with them."""
-        left = math.prod(1 - (2 * reach + 1) / grid.shape[axis] for axis in axes)
-        return max(float(products[apart <= reach].sum()) / count / left, 0) if left > _LEAST_LEFT else 0.0
-
-    for reach in range(1, widest + 1):
-        # The faint rim of a patch is wide, and so counts for much.
-        together = max(map(within, range(reach, 2 * reach + 1)))
-        ring = (apart > reach) & (apart <= 2 * reach + 1)
-        chance = _CHANCE * np.sqrt(variance * (variance + together) * pairs[ring])
-        # Waves would widen the room for chance themselves, so it has a bound.
-        room = _FADED * shared * pairs[ring] + np.minimum(chance, _FADED * shared * pairs[ring].max())
-        if (np.abs(products[ring]) <= room).all():
-            closest = float(products[apart == 0].sum() / max(pairs[apart == 0].sum(), 1))
-            height = math.sqrt(min(max(shared, closest), variance))
-            width = 2 * reach * math.sqrt(math.prod(grid.steps))
-            return PatchyScatter(math.sqrt(variance), height, math.sqrt(variance + together), width)
-    return None
+    plain = [_without_waves(grid, points, residual) for points, _, residual in rich]
+    spacing = math.sqrt(float(np.median([np.ptp(own.s) * np.ptp(own.z) / len(own.s) for own in plain])))
+    found = [own for cell in _CELLS if spacing and (own := _likeliest(plain, spacing, cell))]
+    return max(found, key=lambda own: own.effective, default=None)
 
 
-def _neighbours_alike(grid: Grid, cells: Array, residual: Array) -> bool:
+def _neighbours_alike(grid: Grid, faces: Sequence[tuple[SheetPoints, Array, Array]]) -> bool:
     """A quick look that spares most scans the search."""
-    residual = residual.clip(*_SOUND * MAD_TO_SIGMA * median(np.abs(residual)) * np.array([-1, 1]))
-    sums, counts = grid.block_sums(cells, 2, residual)
-    squares = float(residual @ residual)
-    return bool((sums**2).sum() - squares > _LEAST_SHARE * squares / len(cells) * (counts * (counts - 1)).sum())
+    shared = by_chance = 0.0
+    for _, cells, residual in faces:
+        if (scatter := MAD_TO_SIGMA * median(np.abs(residual))) > _LEAST_HEIGHT:
+            residual = (residual / scatter).clip(-_SOUND, _SOUND)
+            sums, counts = grid.block_sums(cells, 2, residual)
+            shared += (sums**2).sum() - residual @ residual
+            by_chance += (counts * (counts - 1)).sum() * float(np.mean(residual**2))
+    return bool(shared > _LEAST_SHARE * by_chance)
 
 
-def _pairs(
-    grid: Grid, cells: Array, residual: Array, axes: tuple[int, ...], reach: int
-) -> tuple[Array, Array, float, int]:
-    """By how many cells two points lie apart: the sum of their products, and their number. Then the same for one point."""
-    centre, scatter = centre_and_scatter(residual)
-    sound = np.abs(residual - centre) <= _SOUND * scatter
-    cells, residual = cells[sound], residual[sound]
-    for axis in axes:
-        line = np.divmod(cells, grid.shape[1])[1 - axis]
-        residual = residual - (np.bincount(line, residual) / np.maximum(np.bincount(line), 1))[line]
-    size, lags = [max(count, reach + 1) + reach for count in grid.shape], np.arange(-reach, reach + 1)
-    products, pairs = (
-        np.fft.irfft2(np.abs(np.fft.rfft2(grid.sums(cells, own), size)) ** 2, size)[np.ix_(lags, lags)]
-        for own in (residual, None)
-    )
-    squares = float(residual @ residual)
-    products[reach, reach] -= squares
-    pairs[reach, reach] -= len(cells)
-    return products, np.maximum(pairs, 0), squares, len(cells)
+def _without_waves(grid: Grid, points: SheetPoints, residual: Array) -> SheetPoints:
+    left = find_waves(grid, points.s, points.z, residual, _LIKE_A_WAVE * centre_and_scatter(residual)[1])[1]
+    centre, scatter = centre_and_scatter(left)
+    # The smooth form has taken a part of the patches, which is given back.
+    return points._replace(deviation=points.deviation - residual + left).take(np.abs(left - centre) <= _SOUND * scatter)
+
+
+def _piece(points: SheetPoints, height: float, size: float, pooled: bool) -> _Piece:
+    """About this share of the way along a face, in cells of this size."""
+    place, values = (points.s + 1j * points.z) / size, points.deviation
+    counts: Array = np.ones(len(place))
+    place -= complex(median(place.real), place.imag.min() + height * np.ptp(place.imag))
+    if pooled:
+        _, cell, counts = np.unique(np.rint(place), return_inverse=True, return_counts=True)
+        s, z, values = (np.bincount(cell, own) / counts for own in (place.real, place.imag, values))
+        place = s + 1j * z
+    rows = np.argsort(np.maximum(np.abs(place.real), np.abs(place.imag)), kind="stable")[:_PIECE]
+    place, weights = place[rows], np.sqrt(counts[rows])
+    units = [(at - at.min()) / max(np.ptp(at), 1) for at in (place.real, place.imag)]
+    form = [np.ones(len(rows)), *units, units[0] * units[1]]
+    for unit, at in zip(units, (place.real, place.imag), strict=True):
+        count = min(round(_TERMS_PER_CELL * np.ptp(at)), len(rows) // 8)
+        form += [np.cos(math.pi * order * unit) for order in range(2, count)]
+    free = np.linalg.qr((np.array(form) * weights).T, "complete")[0][:, len(form) :]
+    return _Piece(place[:, None] - place, free, (values[rows] * weights) @ free, weights)
+
+
+def _look_patchy(pieces: Sequence[_Piece]) -> bool:
+    """Whether neighbours are alike in every direction, and far samples in none."""
+    each = []
+    for piece in pieces:
+        left, pairs = piece.free @ piece.left / math.sqrt(np.mean(piece.left**2) + 1e-12), np.abs(piece.apart) > 0
+        # Taking the form out has made even independent samples a little unlike.
+        each.append((piece.apart[pairs], (np.outer(left, left) - piece.free @ piece.free.T)[pairs]))
+    apart, products = map(np.concatenate, zip(*each, strict=True))
+
+    def means(kinds: Array, chosen: Array, count: int) -> tuple[Array, Array]:
+        """With their standard errors. Each pair is there twice."""
+        pairs = np.maximum(np.bincount(kinds[chosen], None, count), 1)
+        return np.bincount(kinds[chosen], products[chosen], count) / pairs, np.sqrt(2 / pairs)
+
+    directions = np.rint(np.angle(apart) * (_DIRECTIONS / math.pi)).astype(int) % _DIRECTIONS
+    near, errors = means(directions, np.abs(apart) < _NEAR, _DIRECTIONS)
+    if near.sum() < _SIGNIFICANT * np.linalg.norm(errors) or near.min() < _EVERY_WAY * near.mean():
+        return False
+    across, along = (np.rint(np.abs(own)).astype(int) for own in (apart.real, apart.imag))
+    far, errors = means(across * (along.max() + 1) + along, np.abs(apart) > _FAR, 1)
+    # Where neighbours are alike, their products are too, and so average out less.
+    faded = np.abs(far) < _FADED * near.mean() + _CHANCE * (1 + 2 * near.mean()) * errors
+    return bool(faded[errors < _TELLING].all())
+
+
+def _likeliest(faces: Sequence[SheetPoints], spacing: float, cell: float) -> PatchyScatter | None:
+    faces = [own for own in faces if len(own.s) >= max(_FEWEST_POINTS, _FEWEST_CELLS * cell**2)]
+    # Each piece lies elsewhere, so that a fault in one place of all teeth is on few of them. The roughest are left out.
+    heights = np.linspace(0.15, 0.85, len(faces)).tolist()
+    pieces = [_piece(*own, cell * spacing, cell > 1) for own in zip(faces, heights, strict=True)]
+    pieces = sorted(pieces, key=lambda own: np.mean(own.left**2))[: len(pieces) - len(pieces) // 5]
+    if len(pieces) < _FEWEST_FACES or not _look_patchy(pieces):
+        return None
+    unlikely, *variances = np.transpose([_fitted(pieces, width) for width in _WIDTHS])
+    if (best := int(unlikely.argmin())) == len(_WIDTHS) - 1:
+        return None
+    place = 0.0
+    if best:
+        before, least, after = unlikely[best - 1 : best + 2]
+        place = best + (before - after) / (2 * (before + after - 2 * least))
+    own, shared, width = (math.exp(np.interp(place, range(len(v)), np.log(v))) for v in (*variances, _WIDTHS))
+    if shared < max(_LEAST_SHARE * (own + shared), _LEAST_HEIGHT**2) or width * cell > _WIDEST:
+        return None
+    together = 2 * math.pi * (width * cell) ** 2 * shared
+    total, height, effective = (math.sqrt(value) for value in (own + shared, shared, own + shared + together))
+    return PatchyScatter(total, height, effective, 4 * width * cell * spacing)
+
+
+def _fitted(pieces: Sequence[_Piece], width: float) -> tuple[float, float, float]:
+    """How unlikely patches of this width are at best, with the variances of a point's own scatter and of the patches."""
+    strengths, squares = [], []
+    for piece in pieces:
+        free = piece.free * piece.weights[:, None]
+        # Matérn's curve of order 5/2 lies between the cone of a plain mean and the bell of a weighted one.
+        away = np.abs(piece.apart) * (math.sqrt(5) / width)
+        values, vectors = np.linalg.eigh(free.T @ ((1 + away + away**2 / 3) * np.exp(-away)) @ free)
+        strengths.append(values)
+        squares.append((piece.left @ vectors) ** 2)
+    gains = 1 + _RATIOS[:, None] * np.concatenate(strengths)
+    own = (np.concatenate(squares) / gains).mean(axis=1)
+    unlikely = np.log(gains).mean(axis=1) + np.log(own)
+    best = unlikely.argmin()
+    return float(unlikely[best]), float(own[best]), float(own[best] * _RATIOS[best])
