@@ -53,7 +53,10 @@ def fit_sentences(diagnosis: Diagnosis) -> list[str]:
     sizes = {"unexplained": agreement.unexplained, "scatter": agreement.scatter}
     if agreement.fits:
         sentences.append(
-            msg("{unexplained:.1f} µm rms stay unexplained, beside a scatter of {scatter:.1f} µm.", **sizes)
+            msg(
+                "The points scatter by {scatter:.1f} µm rms. Beyond that, {unexplained:.1f} µm stay unexplained.",
+                **sizes,
+            )
         )
     else:
         sentences.append(

@@ -10,7 +10,7 @@ from flankmap.core.languages.message import Message, capitalised, msg
 from flankmap.core.results.unknowns import Unknown
 
 WHICH_END = msg(
-    "The measured part's z = 0 is taken as the end where hobbing started. If it is the other, reverse `up`."
+    "The measured part's z = 0 is taken as the end where hobbing started. If it is the other, reverse [measurement] up."
 )
 
 

@@ -48,7 +48,7 @@ def test_compare_with_a_measured_part_and_keep_the_machine(document, tmp_path):
     assert api.result_of(hobbing).find("barrel", 1).value < 0.05 * before
     user.enter(surface="Measured − predicted", correction="", infeed="35")
     user.click(user.field("Diagnose"))
-    user.answer_diagnosis("Apply the changes")
+    user.answer_diagnosis("Close")
     user.answer_file_dialog(tmp_path / "machine")
     user.click(user.field("Save profile"))
     user.finish()

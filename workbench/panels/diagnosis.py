@@ -74,11 +74,11 @@ class DiagnosisWindow(QtWidgets.QDialog):
         changes = [change_cells(change, result.job) for change in found.changes]
         self._add_table("changes", msg("To predict this part, the set-up would change so:"), CHANGE_HEADINGS, changes)
         self.rows.addWidget(PlainLabel(WHICH_END))
-        self.rows.addStretch()
+        self.rows.addStretch(1)
         scroll.setFrameShape(QtWidgets.QFrame.Shape.NoFrame)
         scroll.setWidget(page)
         layout = QtWidgets.QVBoxLayout(self)
-        layout.addWidget(scroll)
+        layout.addWidget(scroll, 1)
         layout.addWidget(self.trouble)
         layout.addLayout(self._buttons(bool(changes)))
         self.resize(min(_WIDTH, self.parent().width()), min(_HEIGHT, self.parent().height()))
