@@ -182,11 +182,14 @@ class Cutting:
         )
 
     def shoulder_cut(self) -> float | None:
-        """The greatest diameter that the hob's run-out is meant to cut into."""
-        stocks = [
+        """The greatest diameter that the hob's run-out is meant to cut. None if it stays within the teeth's own blank."""
+        reached = [
             self._stock(end.height, end.height + end.outwards * end.run_out)[1] for end in self.ends if end.run_out
         ]
-        return math.ceil(2000 * self.radius(max(own.max() for own in stocks)) - 1e-3) / 1000 if stocks else None
+        own = self._stock(0, self.geometry.length)[1].max()
+        if all(stock.min() > 0 and stock.max() < own + SAME for stock in reached):
+            return None
+        return round(2 * self.radius(max(stock.max() for stock in reached)), 3)
 
     def _chamferable(self, end: End) -> bool:
         """No material stands beside this end that a chamfer would turn into a notch."""

@@ -4,7 +4,7 @@ import FreeCAD
 import FreeCADGui
 import pytest
 import user
-from bodies import cylinder, stepped
+from bodies import cylinder, level, stepped
 
 import flankmap
 from flankmap.workbench import api
@@ -41,6 +41,15 @@ def test_a_hob_keeps_off_the_other_teeth_of_its_body(document):
     user.click(user.field("Turn round"))
     assert api.result_of(hobbing).job.shaft.keep_clear == ((30, 42),)
     user.finish("Cancel")
+
+
+def test_the_hob_may_cut_the_shoulder_that_its_run_out_is_drawn_in(document):
+    body = stepped(document, [(25, 25), (28, 40)])
+    part = flankmap.StraightSpline(designation="6x21x25", length=20, chamfer=0)
+    teeth = api.add_teeth(body, part, level(body, 0), run_out="hob", hob_diameter=70)
+    job = flankmap.Job(part, force=flankmap.Force(radial=0), hob=flankmap.Hob(diameter=70))
+    result = api.result_of(api.make_hobbing(teeth, job))
+    assert (result.job.shaft.run_out_diameter, result.process.room.faults) == (28, ())
 
 
 def test_the_walk_of_a_hobbed_gear(document):

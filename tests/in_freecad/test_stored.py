@@ -217,6 +217,7 @@ def test_version_0_3_opens_whole_and_recomputes(document, tmp_path):
     assert not [(obj.Name, obj.State) for obj in objects_with(stored, Proxy) if obj.State != ["Up-to-date"]]
     assert (stored.Teeth.RunOut, stored.Teeth.HobDiameter.Value, stored.Hobbing.ShaftFromBody) == ("hob", 70, True)
     assert api.result_of(stored.Hobbing).diagnosis.machine.force_scale == pytest.approx(1.5, abs=0.02)
+    assert stored.Hobbing.Proxy.inputs(stored.Hobbing).key == stored.Hobbing.InputKey
     for state in ("as stored", "recomputed"):
         assert all(colour_count(obj) > 100 for obj in results), state
         assert [obj.Verdict for obj in results] == ["fail", "fail", "fail", "none"]
