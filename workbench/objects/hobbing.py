@@ -15,7 +15,6 @@ from flankmap.core.languages.message import msg
 from flankmap.core.languages.units import METRIC, showing
 from flankmap.core.results.inspection import CheckerInspection, Inspection
 from flankmap.core.results.prediction import Prediction
-from flankmap.core.standards.hob_materials import HOB_MATERIALS
 from flankmap.workbench.host import background
 from flankmap.workbench.objects.base import HIDDEN, OUTPUT, READ_ONLY, Obj, add, is_a
 from flankmap.workbench.objects.inspection import InspectionObject
@@ -29,6 +28,8 @@ TABLES = {
 }
 _BESIDE_TEETH = ("keep_clear", "run_out_diameter")
 _FROM_BODY = ("segments", "teeth_start", *_BESIDE_TEETH)
+_OF_HSS = {("hob", "life_speed"): 25, ("search", "min_speed"): 10, ("search", "max_speed"): 60}
+"""Before hobs had a material, these keys had such defaults. A document of that time holds them as if they were typed."""
 
 
 def hobbing_tables(job: Job) -> dict[str, Table]:
@@ -72,12 +73,12 @@ class HobbingObject(ResultObject):
         add(obj, "String", "MeasuredVerdict", "Result", "The verdict of the measured part", flags=READ_ONLY | OUTPUT)
         add(obj, "LinkGlobal", "Body", "Inputs", "The Body that the teeth are cut into", flags=HIDDEN)
         add(obj, "Bool", "ShaftFromBody", "Shaft", "The segments and the teeth's start follow the Body")
-        # Before hobs had a material, the speed of their life stood at that of HSS without having been typed.
-        untyped = not hasattr(obj, "HobMaterial") and getattr(obj, "HobLifeSpeed", 0) == HOB_MATERIALS["HSS"].life_speed
+        before_materials = not hasattr(obj, "HobMaterial")
         for table in TABLES.values():
             table.declare(obj)
-        if untyped:
-            TABLES["hob"].write(obj, {"life_speed": None})
+        for (table, key), default in _OF_HSS.items() if before_materials else ():
+            if getattr(obj, TABLES[table].name(key)) == default:
+                TABLES[table].write(obj, {key: None})
 
     def inputs(self, obj: Obj) -> HobbingInputs:
         tables = {name: table.build(obj) for name, table in TABLES.items()}
