@@ -22,6 +22,16 @@ def test_importing_the_package_is_light():
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
 
 
+def test_an_inspection_without_a_report_loads_no_other_commands_modules(tmp_path):
+    code = "import sys; from flankmap.core.cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
+    files = ["examples/helical-gear.toml", "examples/helical-gear.ply"]
+    command = [sys.executable, "-c", code, "inspect", *files, "--out", tmp_path, "--no-report"]
+    loaded = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout.splitlines()[-1].split()
+    others = r"flankmap\.core\.(hobbing|mating|pairs|lots|results\.(prediction|storage)|reports\.document)"
+    assert "flankmap.core.surface.model" in loaded
+    assert not [name for name in loaded if re.match(others, name)]
+
+
 def test_the_public_names_resolve():
     assert sorted(flankmap.__all__) == sorted([*api.__all__, "__version__"])
     assert all(getattr(flankmap, name) for name in flankmap.__all__)

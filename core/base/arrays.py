@@ -13,7 +13,7 @@ UM = 1e-3
 """One micrometre in mm."""
 
 CHUNK = 1 << 14
-LONG_CHUNK = 1 << 16
+LONG_CHUNK = 1 << 17
 """For light work on several threads, which would otherwise wait for the interpreter."""
 
 

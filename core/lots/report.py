@@ -23,13 +23,14 @@ from flankmap.core.lots.statistics import WITHOUT_INDICES, Lot, LotPart
 from flankmap.core.reports.defects import defect_line
 from flankmap.core.reports.dfq import Measured, dfq_bytes
 from flankmap.core.reports.document import Banner, Block, Cell, Document, Figure, Heading, Paragraph, Table
-from flankmap.core.reports.identity import identity_blocks, identity_entries
+from flankmap.core.reports.identity import identity_entries
 from flankmap.core.reports.outputs import lay_out
 from flankmap.core.reports.picture import PAGE_WIDTH, Picture, side_by_side
 from flankmap.core.reports.plot import Plot
 from flankmap.core.reports.report import footer
 from flankmap.core.reports.sheets import Value, write_csv, write_xlsx
 from flankmap.core.reports.summary import WHAT_U_MEANS, finding, not_checked, open_advice, worst
+from flankmap.core.reports.title_block import identity_blocks
 from flankmap.core.results.capability import FEWEST, Capability
 from flankmap.core.results.ranking import worst_of_each
 from flankmap.core.results.verdict import VERDICT_NAMES, Verdict

@@ -11,9 +11,9 @@ from flankmap.core.languages.translator import translate
 from flankmap.core.languages.units import in_inches, shown_size
 from flankmap.core.reports.colours import USUAL_COLOURING, Colouring
 from flankmap.core.reports.document import Cell, Document, Heading, Paragraph, Table, pairs
-from flankmap.core.reports.identity import identity_blocks
 from flankmap.core.reports.part_scene import faces_figure
 from flankmap.core.reports.report import SIGNATURES, add_picture, characteristics, defects_table, footer, opening
+from flankmap.core.reports.title_block import identity_blocks
 from flankmap.core.results.faces import FaceInspection, FaceRecord
 
 

@@ -43,7 +43,6 @@ from flankmap.core.reports.document import (
 )
 from flankmap.core.reports.gauge import gauge_lines
 from flankmap.core.reports.hobbing import hobbing_blocks
-from flankmap.core.reports.identity import identity_blocks
 from flankmap.core.reports.mating import PAIRING_UNCHECKED, assembly_blocks, roll_blocks
 from flankmap.core.reports.mesh import mesh_blocks
 from flankmap.core.reports.pages import room_on_page_1
@@ -61,6 +60,7 @@ from flankmap.core.reports.summary import (
     verdict_shown,
     worst,
 )
+from flankmap.core.reports.title_block import identity_blocks
 from flankmap.core.results.assembly import AssemblyResult
 from flankmap.core.results.characteristic import FLANK_NAMES, FLANKS, Characteristic, row
 from flankmap.core.results.comparison import Comparison

@@ -14,12 +14,12 @@ from flankmap.core.reports.document import Banner, Block, Cell, Document, Figure
 from flankmap.core.reports.flank_net import FlankNet
 from flankmap.core.reports.flank_view import flank_figure, flank_title, flank_values, form_scale
 from flankmap.core.reports.html import svg
-from flankmap.core.reports.identity import identity_blocks
 from flankmap.core.reports.outputs import write_document
 from flankmap.core.reports.picture import PAGE_WIDTH, PAPER, Picture
 from flankmap.core.reports.report import footer
 from flankmap.core.reports.section_view import SectionView
 from flankmap.core.reports.summary import measured_text, named, verdict_parts
+from flankmap.core.reports.title_block import identity_blocks
 from flankmap.core.reports.translation import translated
 from flankmap.core.results.prediction import Prediction
 from flankmap.core.results.verdict import VERDICT_NAMES

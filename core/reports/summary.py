@@ -1,6 +1,7 @@
 """A result in words: for the terminal, the panel and the top of the report."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, cast
 
 from flankmap.core.characteristics.declarations import MEANINGS
 from flankmap.core.characteristics.formatting import (
@@ -15,23 +16,25 @@ from flankmap.core.characteristics.formatting import (
 from flankmap.core.characteristics.meaning import Group
 from flankmap.core.characteristics.wording import Wording
 from flankmap.core.inspection.acceptance import THROUGH_A_DEFECT
-from flankmap.core.inspection.drawing import DrawingRow
 from flankmap.core.languages.message import joined, msg, plural
 from flankmap.core.languages.units import METRIC, showing, shown_size, shown_units
-from flankmap.core.reports.changes import comparison_lines, headline
 from flankmap.core.reports.defects import defect_lines
 from flankmap.core.reports.gauge import gauge_lines
-from flankmap.core.results.assembly import AssemblyResult
 from flankmap.core.results.characteristic import FLANK_NAMES, Characteristic
-from flankmap.core.results.comparison import Comparison
-from flankmap.core.results.faces import FaceInspection
 from flankmap.core.results.inspection import Inspection
-from flankmap.core.results.mesh import MeshResult
-from flankmap.core.results.prediction import Prediction
 from flankmap.core.results.ranking import severity, worst_of_each
 from flankmap.core.results.result import Result, Verdicts
-from flankmap.core.results.roll import RollTest
 from flankmap.core.results.verdict import Verdict
+
+# A plain inspection must start quickly, so the other kinds of result are told by name, and not imported.
+if TYPE_CHECKING:
+    from flankmap.core.inspection.drawing import DrawingRow
+    from flankmap.core.results.assembly import AssemblyResult
+    from flankmap.core.results.comparison import Comparison
+    from flankmap.core.results.faces import FaceInspection
+    from flankmap.core.results.mesh import MeshResult
+    from flankmap.core.results.prediction import Prediction
+    from flankmap.core.results.roll import RollTest
 
 DATUM_NAMES = {
     "teeth": msg("best fit to the teeth"),
@@ -128,18 +131,24 @@ def not_checked(things: Sequence[str]) -> str:
 
 def verdict_parts(result: Verdicts) -> tuple[str, str]:
     """The verdict, and what it says nothing about."""
-    if isinstance(result, Comparison):
-        return headline(result), ""
-    line = _verdict(result)
-    if isinstance(result, Prediction) and result.lot is not None and result.lot.percent is not None:
-        line += ". " + msg("That is without the spreads; with them, {percent:.1f} % pass", percent=result.lot.percent)
+    if result.kind == "comparison":
+        from flankmap.core.reports.changes import headline
+
+        return headline(cast("Comparison", result)), ""
+    line, lot = _verdict(result), own.lot if (own := _prediction(result)) else None
+    if lot is not None and lot.percent is not None:
+        line += ". " + msg("That is without the spreads; with them, {percent:.1f} % pass", percent=lot.percent)
     if (measured := _measured_beside(result)) is not None:
         line += ". " + _OF_THE_MEASURED[measured.verdict]
     return line, "" if result.verdict is Verdict.NONE else not_checked(result.unchecked)
 
 
+def _prediction(result: Verdicts) -> "Prediction | None":
+    return cast("Prediction", result) if result.kind == "prediction" else None
+
+
 def _measured_beside(result: Verdicts) -> Inspection | None:
-    return result.measured if isinstance(result, Prediction) else None
+    return own.measured if (own := _prediction(result)) else None
 
 
 def verdict_shown(result: Verdicts) -> Verdict:
@@ -147,10 +156,10 @@ def verdict_shown(result: Verdicts) -> Verdict:
     measured = _measured_beside(result)
     if measured is not None and measured.verdict.alarming:
         return Verdict.worst([result.verdict, measured.verdict])
-    if isinstance(result, Prediction) and result.lot is not None:
+    if (own := _prediction(result)) and own.lot is not None:
         # Nor beside a lot that has scrap, unless the job allows for it.
-        scrap = Verdict.UNDECIDED if (result.lot.percent or 0) < 100 else Verdict.PASS
-        return Verdict.worst([result.verdict, result.lot_verdict or scrap])
+        scrap = Verdict.UNDECIDED if (own.lot.percent or 0) < 100 else Verdict.PASS
+        return Verdict.worst([result.verdict, own.lot_verdict or scrap])
     return result.verdict
 
 
@@ -187,7 +196,7 @@ def _verdict(result: Verdicts) -> str:
 
 def _causes(result: Verdicts, open_rows: list[Characteristic]) -> list[str]:
     """What withholds a pass, if it can be put into a few words."""
-    if isinstance(result, AssemblyResult | RollTest | MeshResult):
+    if result.kind in ("assembly", "roll", "mesh"):
         return list(dict.fromkeys(entry.reason for entry in open_rows if entry.reason))
     causes: list[str] = []
     for entry in sorted(worst_of_each(open_rows), key=severity):
@@ -225,9 +234,10 @@ def finding(entry: Characteristic) -> str:
 def verdict_lines(result: Verdicts) -> list[str]:
     """The verdict, the worst values that do not pass, the worst defects, and what the gauge found."""
     lines = [verdict_line(result), *("  " + finding(e) for e in worst(result, 4) if e.verdict is not Verdict.PASS)]
-    if isinstance(result, Inspection | FaceInspection):
-        lines += defect_lines(result.defects)
-        lines += gauge_lines(result.gauge) if result.gauge else []
+    if isinstance(result, Inspection) or result.kind == "faces":
+        inspected = cast("Inspection | FaceInspection", result)
+        lines += defect_lines(inspected.defects)
+        lines += gauge_lines(inspected.gauge) if inspected.gauge else []
     return lines
 
 
@@ -244,21 +254,27 @@ def measured_findings(result: Verdicts) -> list[tuple[str, Verdict]]:
 
 
 def own_lines(result: Result) -> list[str]:
-    # The charts that these modules also hold are slow to import.
-    if isinstance(result, Prediction):
-        from flankmap.core.reports.hobbing import hobbing_lines
+    match result.kind:
+        case "prediction":
+            from flankmap.core.reports.hobbing import hobbing_lines
 
-        return hobbing_lines(result)
-    if isinstance(result, Comparison):
-        return comparison_lines(result)
-    if isinstance(result, AssemblyResult | RollTest):
-        from flankmap.core.reports.mating import assembly_lines, roll_lines
+            return hobbing_lines(cast("Prediction", result))
+        case "comparison":
+            from flankmap.core.reports.changes import comparison_lines
 
-        return roll_lines(result) if isinstance(result, RollTest) else assembly_lines(result)
-    if isinstance(result, MeshResult):
-        from flankmap.core.reports.mesh import mesh_lines
+            return comparison_lines(cast("Comparison", result))
+        case "assembly":
+            from flankmap.core.reports.mating import assembly_lines
 
-        return mesh_lines(result)
+            return assembly_lines(cast("AssemblyResult", result))
+        case "roll":
+            from flankmap.core.reports.mating import roll_lines
+
+            return roll_lines(cast("RollTest", result))
+        case "mesh":
+            from flankmap.core.reports.mesh import mesh_lines
+
+            return mesh_lines(cast("MeshResult", result))
     return _cloud_lines(result) if isinstance(result, Inspection) and result.kind is None else []
 
 
@@ -281,14 +297,14 @@ def _cloud_lines(result: Inspection) -> list[str]:
     return lines
 
 
-def drawing_numbers(entry: DrawingRow) -> tuple[str | float | None, ...]:
+def drawing_numbers(entry: "DrawingRow") -> tuple[str | float | None, ...]:
     """For a spreadsheet: name, nominal value, lower and upper limit, unit and source."""
     with showing(METRIC if entry.id == "module" else shown_units()):
         sizes = [in_shown_unit(size, entry.unit) for size in (entry.nominal, entry.lower, entry.upper)]
         return entry.name, *sizes, unit_name(entry.unit), entry.source
 
 
-def drawing_cells(entry: DrawingRow) -> list[str]:
+def drawing_cells(entry: "DrawingRow") -> list[str]:
     """Name, nominal value, limits and their source."""
     limits = format_limits(entry.lower, entry.upper, entry.unit)
     # A module is in mm on any drawing.

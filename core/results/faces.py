@@ -49,6 +49,8 @@ class FaceRecord(TypedDict):
 class FaceInspection(Verdicts):
     """The faces' characteristics, and the teeth's if the job has a part."""
 
+    kind = "faces"
+
     title: str
     settings: dict[str, str]
     faces: list[FaceRecord]

@@ -1,7 +1,6 @@
 """The result of an inspection."""
 
 from dataclasses import asdict, dataclass, field
-from typing import ClassVar
 
 from flankmap.core.alignment.align import Alignment
 from flankmap.core.alignment.contact import Target
@@ -28,9 +27,6 @@ class Source:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Inspection(Result):
     """A result with the deviation of every point."""
-
-    kind: ClassVar[str | None] = None
-    """What is no measured cloud has no datum, and result.json names its kind in that place."""
 
     deviations: Deviations
     alignment: Alignment = field(default_factory=lambda: Alignment(Pose.identity(), "none"))

@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import ClassVar
 
 from flankmap.core.base.arrays import Array
 from flankmap.core.base.records import Json
@@ -33,6 +34,8 @@ class Curve:
 class Verdicts:
     """Judged characteristics."""
 
+    kind: ClassVar[str | None] = None
+    """What is no measured cloud has no datum, and result.json names its kind in that place."""
     characteristics: tuple[Characteristic, ...]
     notes: tuple[str, ...] = ()
     """What the user should know before relying on the values."""

@@ -16,7 +16,6 @@ from flankmap.core.languages.message import msg
 from flankmap.core.languages.units import showing
 from flankmap.core.points.read import read_cloud
 from flankmap.core.reports.outputs import write_outputs, write_table
-from flankmap.core.reports.point_files import check_points_name
 from flankmap.core.results.inspection import Inspection
 from flankmap.core.tasks.inputs import JobLike, Points, clouds_of, job_of, listed
 
@@ -106,6 +105,8 @@ def inspect(
 
 
 def check_not_an_input(points_file: PathLike, inputs: Sequence[PathLike | Array]) -> None:
+    from flankmap.core.reports.point_files import check_points_name
+
     check_points_name(points_file)
     for entry in inputs:
         if isinstance(entry, str | os.PathLike) and Path(entry).resolve() == Path(points_file).resolve():
