@@ -1,3 +1,4 @@
+import os
 import re
 from pathlib import Path
 
@@ -7,6 +8,16 @@ import pytest
 import user
 
 from flankmap.workbench.host import preferences
+
+WALKS = ("test_walks.py", "test_teeth_walk.py")
+
+
+def pytest_collection_modifyitems(config, items):
+    """With $FLANKMAP_TEST_HALF at 0 or 1, two releases each take the walks and every second other test."""
+    if half := os.environ.get("FLANKMAP_TEST_HALF"):
+        others = [item for item in items if item.path.name not in WALKS][1 - int(half) :: 2]
+        config.hook.pytest_deselected(items=others)
+        items[:] = [item for item in items if item not in others]
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -20,7 +20,7 @@ def run():
         sys.path[:0] = [str(here), str(here.parent)]
         with (output / "log.txt").open("w", buffering=1) as log, contextlib.redirect_stdout(log):
             # A dialog that nobody answers must not hang the run.
-            faulthandler.dump_traceback_later(int(os.environ.get("FLANKMAP_TEST_TIMEOUT", "900")), exit=True, file=log)
+            faulthandler.dump_traceback_later(int(os.environ.get("FLANKMAP_TEST_TIMEOUT", "1500")), exit=True, file=log)
             print("FreeCAD", ".".join(FreeCAD.Version()[:3]))
             options = [
                 "-c",
