@@ -68,7 +68,7 @@ def test_a_shoulder_fails_and_each_remedy_just_clears(tmp_path):
     result = flankmap.predict(set_up(SPLINE, sizes(25), 60, tolerances={"limits": {"barrel": 5}}), out=tmp_path)
     hit = result.process.room.collision
     assert (result.verdict, result.find("hob_clearance").verdict) == ("fail", "fail")
-    # A disc of ⌀ d, on a root of ⌀ 21, passes the shoulder's edge if d < 25² / 19.5 + 19.5 = 51.55; the swivel takes a little.
+    # A disc of ⌀ d, on a root of ⌀ 21, passes the shoulder's edge if d < 25² / 19.5 + 19.5 = 51.55, unswivelled.
     assert 45 < hit.clearing_diameter <= 51.5
     assert path(SPLINE, sizes(25), 60, {"diameter": hit.clearing_diameter}).clearance >= 0
     assert path(SPLINE, sizes(25), 60, {"diameter": hit.clearing_diameter + 0.5}).clearance < 0

@@ -43,7 +43,8 @@ def bent_shaft(process: Process, hob: float) -> BentShaft:
     if work.on_mandrel:
         # The segments leave out the part that they carry.
         ends = work.teeth_start + np.array([0, 0, 1, 1]) * geometry.length
-        below, above, (first, last) = z < ends[0], z > ends[-1], np.interp(ends[1:3] + (-SLIVER, SLIVER), z, radius)
+        below, above = z < ends[0], z > ends[-1]
+        first, last = np.interp([ends[0] - SLIVER, ends[-1] + SLIVER], z, radius)
         z = np.concatenate([z[below], ends, z[above]])
         radius = np.concatenate([radius[below], [first, geometry.tip_radius, geometry.tip_radius, last], radius[above]])
     radial, tangential, axial = (float(np.interp(hob, process.lines.z, force)) for force in process.forces)

@@ -76,9 +76,9 @@ class HobbingObject(ResultObject):
         before_materials = not hasattr(obj, "HobMaterial")
         for table in TABLES.values():
             table.declare(obj)
-        for (table, key), default in _OF_HSS.items() if before_materials else ():
-            if getattr(obj, TABLES[table].name(key)) == default:
-                TABLES[table].write(obj, {key: None})
+        for (name, key), default in _OF_HSS.items() if before_materials else ():
+            if getattr(obj, TABLES[name].name(key)) == default:
+                TABLES[name].write(obj, {key: None})
 
     def inputs(self, obj: Obj) -> HobbingInputs:
         tables = {name: table.build(obj) for name, table in TABLES.items()}
