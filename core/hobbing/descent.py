@@ -42,6 +42,8 @@ class Stage:
     problem: Problem
     guess: Guess
     chosen: frozenset[Term] = frozenset()
+    exact: bool = True
+    """Competing waves get their slopes from the cut itself."""
 
     @cached_property
     def _misfit(self) -> float:
@@ -75,13 +77,23 @@ class Stage:
         def slope(name: Unknown) -> Array:
             # Passages that compete change places under a wave of the hob.
             if name.declared.turning and not is_in_step(guess.job):
-                return guess.evidence.read(guess.slope(name, exact=bool(self.competing)))
+                return guess.evidence.read(guess.slope(name, exact=self.exact and bool(self.competing)))
             # Forces and compliances multiply. All else is linear.
             if name.declared.positive and elastic and not self.problem.final:
                 return guess.evidence.read(guess.slope(name))
             return self.problem.slopes[name]
 
         return {name: slope(name) for name in self.problem.aims}
+
+    @cached_property
+    def linear(self) -> "Stage":
+        """Exact slopes are too rough to show which waves of the hob are the same motion."""
+        return replace(self, exact=False) if self.competing else self
+
+    def alternatives(self, name: Unknown) -> dict[Unknown, complex]:
+        gain = self.explanation.least_gain()
+        linear = self.linear.explanation.alternatives(name, gain) if name in self.competing else {}
+        return self.explanation.alternatives(name, gain) | linear
 
     def with_exact_slopes(self) -> "Stage":
         """Only a few gashes cut a straight flank, each at another pressure angle than the linear cut takes."""
@@ -157,6 +169,7 @@ def among_likes(stage: Stage, name: Unknown, likes: Collection[Unknown]) -> Stag
         problem, costs={own: cost for own, cost in problem.costs.items() if own in (*rest, *likes, *sizes)}
     )
     # The first step is taken even if it is no gain.
-    first = stage.towards(replace(stage.explanation, chosen=rest).simplest(narrowed.costs, gain), 1)
+    start = stage.linear if name.declared.turning else stage
+    first = start.towards(replace(start.explanation, chosen=rest).simplest(narrowed.costs, gain), 1)
     other = descended(replace(first, problem=narrowed), False, _FEW_ROUNDS)
     return replace(other, problem=problem) if other.final_score(gain) < stage.final_score(gain) else stage

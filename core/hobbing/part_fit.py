@@ -91,8 +91,9 @@ def fit_part(job: Job, inspection: Inspection, named: Collection[Unknown], expec
             stage = in_best_order(stage, name, name.declared.most_waves(job))
     stage = descended(stage, True)
     for name in (name for name in shown if name in stage.chosen and name not in named):
-        likes = {} if name.declared.planned else stage.explanation.alternatives(name, stage.explanation.least_gain())
-        if likes or (name is Unknown.DEPTH and stage.competing):
+        likes = {} if name.declared.planned else stage.alternatives(name)
+        # Competing waves may have settled on sizes that cancel each other, or a depth.
+        if likes or ((name is Unknown.DEPTH or name in stage.competing) and set(stage.competing) - {name}):
             stage = among_likes(stage, name, likes)
     return _concluded(stage, given, unseen)
 
@@ -128,7 +129,7 @@ def _concluded(stage: Stage, given: Guess, unseen: Mapping[Unknown, Remark]) -> 
         if name not in found.chosen:
             stated = cleared(stage.slopes[name]) @ coordinates(name, given.value(name) - aims[name])
             return Estimate(value, deviation, False, float(stated @ stated) > gain)
-        alternatives: dict[Unknown, complex | None] = {**found.alternatives(name, gain)}
+        alternatives: dict[Unknown, complex | None] = {**stage.alternatives(name)}
         alternatives |= dict.fromkeys(stage.competing if name is Unknown.DEPTH else ())
         strong = found.is_strong(name, gain)
         return Estimate(value, deviation, True, True, alternatives, strong, faultless.effect(name, value))

@@ -37,7 +37,12 @@ def diagnosis_buttons(panel: Any) -> list[Button]:
     def propose(folder: str | None = None) -> None:
         def ask() -> None:
             panel.apply()
-            DiagnosisWindow(panel, api.propose_diagnosis(panel.obj, folder=folder)).open()
+            result = api.propose_diagnosis(panel.obj, folder=folder)
+            if result.diagnosis is not None and not result.diagnosis.changes:
+                # There is nothing to agree to, and the set-up's own report should have the diagnosis.
+                api.apply_diagnosis(panel.obj, result)
+                panel.apply()
+            DiagnosisWindow(panel, result).open()
 
         panel.attempt(ask)
 
