@@ -38,6 +38,8 @@ _CHOICES = (
     msg("radial"),
     msg("blank"),
     msg("all"),
+    msg("left"),
+    msg("right"),
     msg("climb"),
     msg("conventional"),
     msg("nominal"),
