@@ -14,6 +14,7 @@ from flankmap.core.fitting.robust import (
     centre_and_scatter,
     densest,
     group_medians,
+    median,
     principal_axes,
 )
 from flankmap.core.parts.geometry import FLANK, Geometry
@@ -258,9 +259,9 @@ _NO_LIFT = 1e-7
 
 def _section(geometry: Geometry, local: Array) -> tuple[Array, Array] | None:
     """If the points lie in one plane across the axis: their centroid, and which of them are no strays."""
-    height = np.abs(local[:, 2] - np.median(local[:, 2]))
+    height = np.abs(local[:, 2] - median(local[:, 2]))
     for _ in range(_PLANE_ROUNDS):
-        level = height <= _OFF_PLANE_MEDIANS * np.median(height) + _OFF_PLANE_DEPTHS * geometry.depth
+        level = height <= _OFF_PLANE_MEDIANS * median(height) + _OFF_PLANE_DEPTHS * geometry.depth
         centroid, spread, directions = principal_axes(local[level])
         height = np.abs((local - centroid) @ directions[0])
     thin = spread[0] < min(

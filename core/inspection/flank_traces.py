@@ -112,7 +112,7 @@ def _restored(studies: Mapping[Flank, Study], axis: int, where: Ranges) -> dict[
             continue
         seen, step = studies[flank].topography.ranges[axis], found.x[1] - found.x[0]
         first, last = min(seen.start - step, own.band[0].min()), max(seen.end + step, own.band[0].max())
-        kept = (found.x >= max(first, span.outer[0] - step)) & (found.x <= last)
+        kept = slice(found.x.searchsorted(max(first, span.outer[0] - step)), found.x.searchsorted(last, "right"))
         traced[flank] = replace(
             own, restored=Trace(found.x[kept], found.y[kept], False, found.spread[kept], found.shared[kept])
         )

@@ -26,7 +26,7 @@ def overview(
 ) -> list[Characteristic]:
     """The rows of a surface that is not `measured` get no uncertainty."""
     on = _clear_of_chamfers(found, geometry, usable) if measured else np.flatnonzero(found.mid_flank)
-    values, left = found.deviation[on], found.region[on] == Region.LEFT
+    values, left = found.deviation.take(on), found.region.take(on) == int(Region.LEFT)
     count, on_left, sum_left = len(values), np.count_nonzero(left), np.einsum("i,i", values, left)
     none = msg("no points lie on the flanks")
     # With one side only, a turn of the part and a change of thickness are the same thing.

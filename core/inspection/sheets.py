@@ -34,7 +34,9 @@ _UNUSUAL = 6.0
 """A point that is so many times their scatter off the others of its tip, root or fillet may be a flank's."""
 _SHOULDER = 0.1
 """Of the depth: points this far into the spaces, all at one height near an end, are a shoulder's."""
-_LEVEL_POINTS = 2000
+_SHOULDER_POINTS = 100_000
+"""A larger scan is thinned as if to this many, in the search for a shoulder."""
+_LEVEL_POINTS = 1000
 """So many of a face's points tell its level and spread."""
 _STUMP = 0.2
 """Of the depth, above the root."""
@@ -178,15 +180,17 @@ class Unrolling:
                 position = geometry.sense * roll - distance * cosine
                 if geometry.twist:
                     z = z + (1 - 2.0 * clockwise) * distance * math.sin(teeth.base_helix_angle)
-            s = np.where(radius > base, position * np.abs(position) / (2 * base), -math.inf)
+            s = position * np.abs(position) * (0.5 / base)
+            s[radius <= base] = -math.inf
         # What is left of a missing tooth is a piece of the root, and an uncut space is a piece of the tips.
-        far = np.flatnonzero(np.abs(distance - ball) > self.target.limit)
+        deviation = (distance - ball) * (1 / UM)
+        far = np.flatnonzero(np.abs(deviation) > self.target.limit / UM)
         height = (geometry.sense * (radius[far] - geometry.root_radius) - ball) / geometry.depth
         s[far[np.where(distance[far] < ball, height < _STUMP, height > 1 - _STUMP / 2)]] = -math.inf
         number = 2 * tooth + clockwise
         if geometry.gaps:
             s[~geometry.gaps.flanks[number]] = -math.inf
-        return number, SheetPoints(s, z, (distance - ball) / UM)
+        return number, SheetPoints(s, z, deviation)
 
     def _doubtful(self, part: slice) -> Array:
         """The rows of the flanks' points, and of all others in the ring of the teeth that are not plainly another face's."""
@@ -203,9 +207,9 @@ class Unrolling:
         """Between which the teeth stand free: their ends, or a shoulder."""
         geometry, ball, margin = self.geometry, self.target.probe_radius, self.target.end_margin
         ends = [-margin, geometry.length + margin]
-        rows = _thinned(np.flatnonzero(self.found.on(Region.OFF, Region.LEFT, Region.RIGHT)), 100_000)
-        least = _SHOULDER * geometry.depth / UM
-        rows = rows[~(self.found.deviation[rows] < least / 2)]
+        least, each = _SHOULDER * geometry.depth / UM, self.found.on(Region.OFF, Region.LEFT, Region.RIGHT)
+        step = -(-np.count_nonzero(each) // _SHOULDER_POINTS) or 1
+        rows = np.flatnonzero(each & ~(self.found.deviation < least / 2))[::step]
         number, points = self._on_flanks(rows)
         far = self._inside(points.s) & (points.deviation > least)
         for end, outward in ((0, -1), (1, 1)):

@@ -154,7 +154,7 @@ def uncertainties(trace: Trace, where: Range, plus_material: bool) -> TraceDevia
     square = unit[inside] ** 2 - np.mean(unit[inside] ** 2)
     tilt, bow = (shape @ trace.spread[inside] / (shape @ shape) for shape in (unit[inside], square))
     # A draw is a row, and in single precision: both for speed.
-    draws = _chances(trace.spread.shape[1]) @ trace.spread.T.astype(np.float32)
+    draws = _chances(trace.spread.shape[1]) @ trace.spread.T
     draws += (trace.y - trace.y.mean()).astype(np.float32)
     unit = unit.astype(np.float32)
     level = draws - (draws[:, inside] @ unit[inside] / (unit[inside] @ unit[inside]))[:, None] * unit

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.fitting.robust import median
 from flankmap.core.inspection.ranges import Ranges
 from flankmap.core.inspection.traces import Trace
 
@@ -26,7 +27,7 @@ def spectrum(profiles: Sequence[Trace], side: int, where: Ranges) -> Array:
     values = np.array([np.interp(grid, trace.x, trace.y) for trace in profiles])
     angle = -2 * math.pi * np.arange(teeth.teeth)[:, None] / teeth.teeth - side * grid / teeth.base_radius
     shortest = max(
-        profile.cutoff, profile.length / 32, 2.5 * float(np.median([np.median(np.diff(t.x)) for t in profiles]))
+        profile.cutoff, profile.length / 32, 2.5 * median(np.array([median(np.diff(t.x)) for t in profiles]))
     )
     highest = min(max(int(2 * math.pi * teeth.base_radius / shortest), _STRONGEST), 12 * teeth.teeth)
     # Slope and crowning that all teeth share are no waves.

@@ -74,7 +74,7 @@ class NearField:
         x = x + 1e-200
         angle = y / x
         np.arctan(angle, out=angle)
-        angle -= np.copysign(math.pi / 2, x)
+        angle -= np.copysign(math.pi / 2, x, out=x)
         angle += math.pi / 2
         if geometry.twist:
             angle -= geometry.twist * z

@@ -78,7 +78,9 @@ def restore(bands: Sequence[Band], span: Span, cutoff: float) -> list[Restored |
     """None for a trace that is more than its terms and scatter: with steps, very short waves, or a nick beside it."""
     x, terms, filtered = _basis(span, cutoff)
     weights, sums = np.empty((2, len(bands), _NODES))
+    squares = np.empty(len(bands))
     for index, band in enumerate(bands):
+        squares[index] = band.y @ band.y / band.scatter**2
         node = nodes_of(band.x, span[0], x[1] - x[0], _NODES)
         weights[index], sums[index] = (np.bincount(node, own, _NODES) / band.scatter**2 for own in (None, band.y))
     gram, right = (terms.T * weights[:, None]) @ terms, sums @ terms
@@ -99,14 +101,13 @@ def restore(bands: Sequence[Band], span: Span, cutoff: float) -> list[Restored |
         variance = variance + _NONE * usual
     precision, pull = _informed(gram, right, mean, variance)
     found = np.linalg.solve(precision, pull[..., None])[..., 0]
-    spreads = filtered @ np.ascontiguousarray(_posterior(gram, right, mean, variance + hidden)[1])
+    # Single precision is ample for an uncertainty.
+    spreads = filtered.astype(np.float32) @ _posterior(gram, right, mean, variance + hidden)[1].astype(np.float32, "C")
     shared = np.sqrt((doubt * (error / (error + variance)) ** 2) @ filtered.T**2)
     traces, fitted = found @ filtered.T, found @ terms.T
     misfits = sums - weights * fitted
     # Points at one place of the trace differ by more than scatter where a nick lies beside it.
-    apart = np.array([band.y @ band.y / band.scatter**2 for band in bands]) - (
-        sums**2 / np.maximum(weights, 1e-300)
-    ).sum(axis=1)
+    apart = squares - (sums**2 / np.maximum(weights, 1e-300)).sum(axis=1)
     spare = np.array([len(band.y) for band in bands]) - np.count_nonzero(weights, axis=1)
     close = apart < _UNEXPLAINED * (spare + _FEW_SPARE)
     close &= [_swing(*own) < _SWING * band.scatter for *own, band in zip(fitted, weights, bands, strict=True)]
