@@ -1,5 +1,6 @@
 """The colours of the tolerance zones agree with the verdict, and a report takes the colouring that was chosen."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,10 +10,11 @@ from support import ROOT, job
 
 import flankmap
 from flankmap.core.inspection.review import Review
+from flankmap.core.reports.charts import charts
 from flankmap.core.reports.colours import USUAL_COLOURING, Colouring
 from flankmap.core.reports.flank_maps import flank_map
 from flankmap.core.reports.part_scene import inspection_figure
-from flankmap.core.reports.picture import Image
+from flankmap.core.reports.picture import VERDICT_COLOURS, Image
 from flankmap.core.reports.section_view import SectionView
 from flankmap.core.reports.strokes import OUTSIDE
 
@@ -102,6 +104,14 @@ def test_a_hub_s_small_bore_is_red():
 
 def test_a_nick_that_fails_is_red():
     assert deep_faces(inspected("shaft", patch(3, 1, 11.5, 6, 1.2, 3, 50)))[1] == {"Tooth 3, left flank"}
+
+
+def test_a_bar_beyond_its_band_is_red_only_if_it_fails():
+    result = inspected("shaft")
+    rows = [replace(e, value=-41.0, verdict="undecided") if e.id == "width" else e for e in result.characteristics]
+    (figure,) = (own for own in charts(replace(result, characteristics=tuple(rows))) if own.title == "Teeth")
+    fills = {getattr(mark, "fill", None) for mark in figure.picture.marks}
+    assert VERDICT_COLOURS["undecided"] in fills and VERDICT_COLOURS["fail"] not in fills
 
 
 def test_the_picture_takes_the_chosen_colouring():

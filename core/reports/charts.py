@@ -29,7 +29,6 @@ from flankmap.core.results.mesh import MeshResult
 from flankmap.core.results.prediction import Prediction
 from flankmap.core.results.result import Result
 from flankmap.core.results.roll import RollTest
-from flankmap.core.results.verdict import Verdict
 
 _HALF = PAGE_WIDTH / 2, 96.0
 
@@ -117,11 +116,12 @@ def _by_tooth(result: Result, id: str, whole_id: str | None = None, flank: str |
         plot.band(*band)
     plot.axes(whole_x=True)
     outside = (values < band[0] - 1e-9) | (values > band[1] + 1e-9) if band else np.zeros(len(values), bool)
-    plot.bars(
-        [entry.tooth or 0 for entry in rows],
-        values,
-        [VERDICT_COLOURS[Verdict.FAIL] if out else BLUE for out in outside],
+    verdicts = (judge.verdict if whole_id else entry.verdict for entry in rows)
+    # A value that is undecided may lie on either side of its limit.
+    marked = (
+        own if own.alarming and (out or not whole_id) else None for own, out in zip(verdicts, outside, strict=True)
     )
+    plot.bars([entry.tooth or 0 for entry in rows], values, [VERDICT_COLOURS[own] if own else BLUE for own in marked])
     return plot
 
 

@@ -67,6 +67,8 @@ def test_find_a_nick_and_look_at_its_flank(document, tmp_path):
     assert user.field("verdict").text().startswith("FAIL")
     defects = user.field("defects")
     assert [defects.item(0, column).text() for column in (0, 1)] == ["✗ 1. Nick or lump", "5 left"]
+    table = user.panel().table
+    assert "through a defect" in table.item(0, 0).text() and table.rowHeight(0) < 3 * table.fontMetrics().height()
     user.click_row(0, defects)
     # An end face selects the inspection, and opens nothing.
     user.click_at((0, 0, 10))

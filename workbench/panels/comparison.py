@@ -62,6 +62,10 @@ class ComparisonPanel(ComputingPanel):
         chosen = _first_choice(inspections) if obj is None else [obj.Inspection, obj.LaterInspection]
         self.before = ObjectChoice("before", inspections, msg("Its teeth's numbers are used"), chosen[:1])
         self.after = ObjectChoice("after", inspections, msg("The same part, after hardening or wear"), chosen[1:])
+        for index, own in enumerate(inspections):
+            # Inspections have much the same labels, but their points are named after the files.
+            for choice in (self.before, self.after):
+                choice.setItemText(index, f"{own.Label} ({', '.join(scan.Label for scan in own.Measurements)})")
         tip = msg("Tick it only if you know this. Otherwise the teeth are matched by gaps, marks or their own errors")
         self.as_numbered = Switch("as_numbered", msg("Same tooth 1, same end up"), tip, bool(obj and obj.AsNumbered))
         for signal in (self.before.activated, self.after.activated, self.as_numbered.toggled):

@@ -1,5 +1,6 @@
 """What is drawn over the 3D view: the legend, the labels and the markers."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -45,8 +46,9 @@ def _width(lines: Sequence[str]) -> int:
 
 
 def _wrapped(text: str, width: int) -> list[str]:
+    """A number stays with its uncertainty and its unit."""
     lines: list[str] = []
-    for word in text.split():
+    for word in re.split(r"(?<![\d±\s])\s+", text.strip()):
         if lines and QtGui.QFontMetrics(_font()).horizontalAdvance(f"{lines[-1]} {word}") <= width:
             lines[-1] += f" {word}"
         else:
