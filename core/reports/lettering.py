@@ -1,5 +1,6 @@
 """How much room a text takes, so that labels can be kept apart."""
 
+import re
 from collections.abc import Callable
 from functools import cache
 
@@ -9,6 +10,8 @@ from flankmap.core.reports.fonts import font
 from flankmap.core.reports.picture import Picture, Text
 from flankmap.core.reports.style import current_style
 
+BREAK = re.compile(r"(?<![\d±\s])\s+")
+"""Where a line may end. A number stays with its uncertainty and its unit."""
 _NARROWEST_LETTER = 0.27
 """Of the font's size. It bounds the letters that are tried for a line."""
 _WIDE_LETTER = 0.7
@@ -57,7 +60,7 @@ def wrapped(text: str, size: float, width: float, bold: bool = False) -> list[st
         end = max(min(int(width / (_NARROWEST_LETTER * size)), len(rest)), 1)
         while end > 1 and text_width(rest[:end], size, bold) > width:
             end -= 1
-        space = rest.rfind(" ", 0, end + 1)
+        space = max((own.start() for own in BREAK.finditer(rest, 0, end + 1)), default=rest.rfind(" ", 0, end + 1))
         if space > 0:
             end, hyphen = space, ""
         elif end > _SHORTEST_SYLLABLE and rest[: end + 1].isalpha():

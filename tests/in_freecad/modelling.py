@@ -11,15 +11,26 @@ from flankmap.workbench.compat import QtCore, QtGui, QtWidgets
 
 
 @contextmanager
+def _keeping_docks():
+    """FreeCAD's panels may widen them, which later tests must not inherit."""
+    docks = [dock for dock in user.window().findChildren(QtWidgets.QDockWidget) if not dock.isHidden()]
+    width = max((dock.width() for dock in docks if not dock.visibleRegion().isEmpty()), default=400)
+    yield
+    show_tree()
+    user.wait()
+    user.window().resizeDocks(docks, [width] * len(docks), QtCore.Qt.Orientation.Horizontal)
+    user.wait()
+
+
+@contextmanager
 def workbench(name):
-    FreeCADGui.activateWorkbench(f"{name}Workbench")
-    try:
-        user.wait()
-        yield
-    finally:
-        FreeCADGui.activateWorkbench("FlankMapWorkbench")
-        _show_tree()
-        user.wait()
+    with _keeping_docks():
+        FreeCADGui.activateWorkbench(f"{name}Workbench")
+        try:
+            user.wait()
+            yield
+        finally:
+            FreeCADGui.activateWorkbench("FlankMapWorkbench")
 
 
 def choose(command, entry=None):
@@ -36,8 +47,10 @@ def _shown_field(name):
     return next((own for own in user.window().findChildren(QtWidgets.QAbstractSpinBox, name) if own.isVisible()), None)
 
 
-def _show_tree():
-    """In FreeCAD 0.20 it shares its place with the tasks, which PartDesign brings to the front."""
+def show_tree():
+    """It shares its place with the tasks, which PartDesign brings to the front."""
+    if (dock := user.window().findChild(QtWidgets.QDockWidget, "Model")) is not None:
+        dock.raise_()
     if (tabs := user.window().findChild(QtWidgets.QTabWidget, "combiTab")) is not None:
         user.click(tabs.tabBar(), tabs.tabBar().tabRect(0).center())
 
@@ -88,6 +101,7 @@ def turned_blank(document, steps, bore=0):
     return body
 
 
+@_keeping_docks()
 def move(body, **fields):
     """Edit, Placement."""
     user.select(body)
@@ -117,7 +131,7 @@ def drill(body, z):
             user.click(user.viewport(), spot)
             user.wait()
         choose("Sketcher_LeaveSketch")
-        _show_tree()
+        show_tree()
         user.select(sketch)
         choose("PartDesign_Pocket")
         user.finish()

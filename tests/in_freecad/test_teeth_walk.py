@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import user
 from bodies import disc, run_out_volume, section_area
-from modelling import draw, drill, move, pick, turned_blank, type_in
+from modelling import draw, drill, move, pick, show_tree, turned_blank, type_in
 from scipy.spatial.transform import Rotation
 from shop_parts import Involute, Part, patch, perfect
 from whole_parts import turned
@@ -130,6 +130,7 @@ def test_a_shaft_and_its_hub(document, tmp_path):
     assert hub.Shape.Volume == pytest.approx((disc(45) - within) * 20, rel=1e-4)
     FreeCADGui.Selection.clearSelection()
     user.look((-0.5, 1, -0.6))
+    show_tree()
     user.screenshot("designer-shaft")
     hub.Visibility = False
 
@@ -144,6 +145,7 @@ def test_a_shaft_and_its_hub(document, tmp_path):
     inspection = document.Inspection
     result = api.result_of(inspection)
     user.look((-0.5, 1, -0.6))
+    show_tree()
     user.screenshot("designer-shaft-inspected")
     assert inspection.Part is spline
     assert result.find("eccentricity").value == pytest.approx(20, abs=1)

@@ -123,7 +123,8 @@ class TextTable(QtWidgets.QTableWidget):
         wrapped, few = cache(self._wrapped), self.rowCount() < _WRAPPED_ROWS
         for row in range(self.rowCount()):
             name, *others = (item.text() if (item := self.item(row, n)) else "" for n in range(self.columnCount()))
-            cells = (wrapped(text, self.columnWidth(n)).height() for n, text in enumerate(others, 1) if text and few)
+            widths = map(self.columnWidth, range(1, self.columnCount()))
+            cells = (wrapped(text, width).height() for text, width in zip(others, widths, strict=True) if few and width)
             rest, beside = max(cells, default=wrapped("0", whole).height()), wrapped(name, narrow)
             if self.columnSpan(row, 0) > 1:
                 height = wrapped(name, whole).height()

@@ -31,12 +31,13 @@ class InspectionView(PaintedView):
     def attach(self, view: Any) -> None:
         self.annotations, self.reading, self.pins = group(), group(), group()
         self.markers, self.flank_line, self.section_line = group(), group(), group()
-        self.marks = self.annotations, self.flank_line, self.section_line, self.markers, self.pins, self.reading
+        beneath = self.annotations, self.flank_line, self.section_line, self.markers
+        self.marks = *beneath, self.pins, self.reading
         self.pinned: list[Label] = []
         super().attach(view)
-        for own in self.marks:
-            # The legend stays on top.
-            self.overlays.insertChild(own, self.overlays.getNumChildren() - 1)
+        # The legend may cover a marker, but not a label that the user has asked for.
+        self.overlays.insertChild(group(*beneath), self.overlays.getNumChildren() - 1)
+        self.overlays.addChild(group(self.pins, self.reading))
 
     def claimChildren(self) -> list[Any]:
         obj = self.view.Object

@@ -57,5 +57,5 @@ def deviation_legend(
     if not isinstance(scale, ZoneScale):
         return overlay.legend(title, scale.table(), scale_ticks(scale), keys, remarks)
     lines = [msg("Relative to the tolerance zones"), *scale.zone_lines(), *remarks, *scale.remarks()]
-    bar = (scale.zone_table(), _ZONE_TICKS) if scale.holds_flanks else (scale.table(), scale_ticks(scale))
-    return overlay.legend(title, *bar, [(NO_ZONE, msg("no limits of size")), *keys], lines)
+    bar, ticks = (scale.zone_table(), _ZONE_TICKS) if scale.holds_flanks else (scale.table(), scale_ticks(scale))
+    return overlay.legend(title, bar, ticks, [(NO_ZONE, msg("no limits of size")), *keys], lines)

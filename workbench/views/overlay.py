@@ -1,6 +1,5 @@
 """What is drawn over the 3D view: the legend, the labels and the markers."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 from pivy import coin
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.reports.lettering import BREAK
 from flankmap.workbench.compat import QtCore, QtGui
 from flankmap.workbench.host.language import tr
 from flankmap.workbench.views.nodes import group, node, unpickable
@@ -46,9 +46,8 @@ def _width(lines: Sequence[str]) -> int:
 
 
 def _wrapped(text: str, width: int) -> list[str]:
-    """A number stays with its uncertainty and its unit."""
     lines: list[str] = []
-    for word in re.split(r"(?<![\d±\s])\s+", text.strip()):
+    for word in BREAK.split(text.strip()):
         if lines and QtGui.QFontMetrics(_font()).horizontalAdvance(f"{lines[-1]} {word}") <= width:
             lines[-1] += f" {word}"
         else:
