@@ -4,12 +4,12 @@ Time, chip and life are worked out for every regime. The characteristics change 
 they are predicted at a few regimes and interpolated for the rest.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flankmap.core.base.arrays import UM, Array
+from flankmap.core.base.arrays import Array
 from flankmap.core.base.errors import JobError
 from flankmap.core.base.progress import checkpoint
 from flankmap.core.characteristics.declarations import MEANINGS
@@ -20,27 +20,23 @@ from flankmap.core.hobbing.prediction import evaluated
 from flankmap.core.hobbing.process import Process
 from flankmap.core.hobbing.rack import Rack
 from flankmap.core.hobbing.yields.blend import texture
-from flankmap.core.hobbing.yields.judging import Name, Values, limited_rows, values_of
+from flankmap.core.hobbing.yields.judging import Rows, Values, limited_rows, sided_limits, uses_of, values_of
 from flankmap.core.hobbing.yields.reader import Reader
 from flankmap.core.hobbing.yields.sample import Sample
 from flankmap.core.job.hobbing import Cutting
 from flankmap.core.job.job import Job
 from flankmap.core.languages.message import msg
-from flankmap.core.results.characteristic import Characteristic
 from flankmap.core.results.inspection import Inspection
 from flankmap.core.standards.hob_materials import HOB_MATERIALS
 
 Index = tuple[int, int, int]
 """Of a regime: its passes less one, its speed and its feed."""
-Rows = Mapping[Name, Sequence[Characteristic]]
 
 _SPEEDS, _FEEDS = 20, 25
 _FEED_NODES = np.array([0, 0.2, 0.55, 1])
 """Shares of the range of feeds."""
 _PROBE = 20.0
 """µm of infeed, to see how each characteristic follows it."""
-_MARGIN = 10.0
-"""µm. A limit without a tolerance's width counts as unused from so far off."""
 _FOLLOW_INFEED = {
     *("width", "thickness", "tooth_thickness", "over_pins", "span", "minor_diameter", "major_diameter"),
     *("effective_width", "effective_diameter", "root_undercut", "root_form_reserve", "tip_form_reserve"),
@@ -139,7 +135,7 @@ class Uses:
             processes = [regimes.process(count, speed, feed) for count in counts for speed in speed_nodes]
             groups.append([*processes, regimes.process(1, speeds[0], feed, _PROBE)])
         nodes = np.array([uses_of(values, rows) for values in _values(groups, own)])
-        follows = [id in _FOLLOW_INFEED for (id, _), (first, *_) in rows.items() for _ in _limits(first)]
+        follows = [id in _FOLLOW_INFEED for (id, _), (first, *_) in rows.items() for _ in sided_limits(first)]
         by_regime = np.einsum(
             "sa,fb,bpar->psfr",
             _weights(np.log(speed_nodes * 100), np.log(speeds * 100)),
@@ -163,25 +159,6 @@ def _values(groups: list[list[Process]], own: Inspection) -> list[Values]:
             return [values_of((evaluated(process, coarse=True) for process in each), reader.rows) for each in groups]
     reader.level({name: values[:1] for name, values in found[1].items()}, values_of([own], reader.rows))
     return list(map(reader.levelled, found))
-
-
-def _limits(first: Characteristic) -> list[tuple[int, float]]:
-    return [(sign, limit) for sign, limit in ((1, first.upper), (-1, first.lower)) if limit is not None]
-
-
-def uses_of(values: Values, rows: Rows) -> Array:
-    """(parts, limits). A value that is missing uses nothing, as no regime would give it."""
-    columns = []
-    for name, (first, *_) in rows.items():
-        scale = UM if first.unit == "mm" else 1
-        reach = (
-            (first.upper - first.lower) / 2 if first.lower is not None and first.upper is not None else first.upper or 0
-        )
-        doubt = first.uncertainty or 0
-        for sign, limit in _limits(first):
-            beyond = (sign * (values[name] - limit)).max(axis=1) + doubt
-            columns.append(1 + beyond / (reach if reach > 0 else _MARGIN * scale))
-    return np.asarray(np.nan_to_num(np.column_stack(columns)))
 
 
 def _weights(nodes: Array, at: Array) -> Array:

@@ -14,10 +14,10 @@ from flankmap.core.base.errors import JobError
 from flankmap.core.hobbing.causes import shares
 from flankmap.core.hobbing.prediction import predict
 from flankmap.core.hobbing.process import Process
-from flankmap.core.hobbing.regimes import Index, Regimes, Uses, uses_of
+from flankmap.core.hobbing.regimes import Index, Regimes, Uses
 from flankmap.core.hobbing.yields.answer import with_lot
 from flankmap.core.hobbing.yields.figures import passing
-from flankmap.core.hobbing.yields.judging import values_of
+from flankmap.core.hobbing.yields.judging import uses_of, values_of
 from flankmap.core.hobbing.yields.lot import DrawnLot, draw_lot
 from flankmap.core.job.job import Job
 from flankmap.core.languages.message import msg

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from flankmap.core.base.arrays import Array
+from flankmap.core.base.arrays import UM, Array
 from flankmap.core.base.errors import JobError
 from flankmap.core.characteristics.declarations import MEANINGS
 from flankmap.core.inspection.acceptance import acceptance_of
@@ -23,6 +23,10 @@ Name = tuple[str, str | None]
 """An id and a flank. All teeth share its limits."""
 Values = Mapping[Name, Array]
 """Each (parts, teeth or 1); NaN where there is no value."""
+Rows = Mapping[Name, Sequence[Characteristic]]
+
+_MARGIN = 10.0
+"""µm. A limit without a tolerance's width counts as unused from so far off."""
 
 
 def limited_rows(result: Verdicts) -> dict[Name, list[Characteristic]]:
@@ -35,7 +39,7 @@ def limited_rows(result: Verdicts) -> dict[Name, list[Characteristic]]:
     return rows
 
 
-def values_of(results: Iterable[Verdicts], like: Mapping[Name, Sequence[Characteristic]]) -> dict[Name, Array]:
+def values_of(results: Iterable[Verdicts], like: Rows) -> dict[Name, Array]:
     found = [{(e.id, e.tooth, e.flank): e.value for e in result.characteristics} for result in results]
     return {
         name: np.array([[own.get((e.id, e.tooth, e.flank)) for e in rows] for own in found], float)
@@ -54,6 +58,25 @@ def worst_values(values: Array, limit: Characteristic) -> Array:
     """Of each part's teeth."""
     low, high = values.min(axis=1), values.max(axis=1)
     return np.asarray(np.where(outward((low + high) / 2, limit) > 0, high, low))
+
+
+def sided_limits(first: Characteristic) -> list[tuple[int, float]]:
+    return [(sign, limit) for sign, limit in ((1, first.upper), (-1, first.lower)) if limit is not None]
+
+
+def uses_of(values: Values, rows: Rows) -> Array:
+    """(parts, limits): 1 where a value reaches its limit. One that is missing uses nothing."""
+    columns = []
+    for name, (first, *_) in rows.items():
+        scale = UM if first.unit == "mm" else 1
+        reach = (
+            (first.upper - first.lower) / 2 if first.lower is not None and first.upper is not None else first.upper or 0
+        )
+        doubt = first.uncertainty or 0
+        for sign, limit in sided_limits(first):
+            beyond = (sign * (values[name] - limit)).max(axis=1) + doubt
+            columns.append(1 + beyond / (reach if reach > 0 else _MARGIN * scale))
+    return np.asarray(np.nan_to_num(np.column_stack(columns)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from flankmap.core.hobbing.prediction import evaluated
 from flankmap.core.hobbing.process import Process
 from flankmap.core.hobbing.yields.blend import Blend
 from flankmap.core.hobbing.yields.draws import Draws
-from flankmap.core.hobbing.yields.judging import Judge, Name, Values, limited_rows, values_of, worst_values
+from flankmap.core.hobbing.yields.judging import Judge, Name, Values, limited_rows, uses_of, values_of
 from flankmap.core.hobbing.yields.reader import Reader
 from flankmap.core.hobbing.yields.sample import Sample
 from flankmap.core.languages.message import msg
@@ -21,7 +21,7 @@ from flankmap.core.results.inspection import Inspection
 from flankmap.core.results.result import Verdicts
 from flankmap.core.results.verdict import Verdict
 
-_CHECKS = 3
+_CHECKS = 4
 """Parts that are also predicted in full, to level the blended values and to see how far they are off."""
 _BEARABLE, _TRIFLE = 0.1, 0.5
 """A blended value may be off by this share of its tolerance, or by so many µm."""
@@ -94,8 +94,9 @@ def _in_full(draws: Draws, judge: Judge, unblended: tuple[str, ...] = ()) -> Dra
 
 
 def _checked(values: Values, judge: Judge, blend: Blend) -> list[int]:
-    """From good to bad, by how far their values lie from the lot's. A part that was cut whole would prove less."""
-    worst = np.column_stack([worst_values(own, judge.rows[name][0]) for name, own in values.items()])
-    unusual = np.abs((worst - worst.mean(axis=0)) / np.maximum(worst.std(axis=0), _SAME)).sum(axis=1)
-    others = [int(index) for index in np.argsort(unusual) if index not in blend.whole]
-    return [others[index] for index in np.linspace(0, len(others) - 1, _CHECKS).astype(int)]
+    """The part that is least like the others, and those nearest to a limit. One that was cut whole would prove less."""
+    uses = np.delete(uses_of(values, judge.rows), blend.whole, axis=0)
+    unusual = int(np.abs((uses - uses.mean(axis=0)) / np.maximum(uses.std(axis=0), _SAME)).sum(axis=1).argmax())
+    nearest = [index for index in np.argsort(np.abs(uses.max(axis=1) - 1)).tolist() if index != unusual]
+    others = np.delete(np.arange(len(blend.weights)), blend.whole)
+    return [int(others[index]) for index in (unusual, *nearest[: _CHECKS - 1])]

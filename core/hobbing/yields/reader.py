@@ -54,7 +54,7 @@ class Reader:
                 # Of two flanks that lean equally far, either may give the worst lean its sign.
                 self.offsets[name], misses = 0.0, np.abs(truth) - np.abs(blended[name])
             else:
-                self.offsets[name] = float(misses.mean())
+                self.offsets[name] = float(np.median(misses))
             error = float(np.abs(misses - self.offsets[name]).max())
             errors[name] = 0.0 if np.isnan(truth).all() else np.nan_to_num(error, nan=np.inf)
         return errors
