@@ -46,9 +46,9 @@ def test_compare_with_a_measured_part_and_keep_the_machine(document, tmp_path):
     before = api.result_of(hobbing).find("barrel", 1).value
     user.click(user.field("Cancel the barrel"))
     assert api.result_of(hobbing).find("barrel", 1).value < 0.05 * before
-    user.enter(surface="Measured − predicted", correction="", infeed="35")
+    user.enter(surface="Measured − predicted", correction="", infeed="35", force_scale="")
     user.click(user.field("Diagnose"))
-    user.answer_diagnosis("Close")
+    user.answer_diagnosis("Apply the changes")
     user.answer_file_dialog(tmp_path / "machine")
     user.click(user.field("Save profile"))
     user.finish()

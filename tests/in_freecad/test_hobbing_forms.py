@@ -1,7 +1,5 @@
 """The hobbing panel's fields, and the yield of a lot."""
 
-import os
-
 import FreeCAD
 import user
 
@@ -22,7 +20,7 @@ def test_a_disc_gear_and_its_lot(document, tmp_path):
     assert user.field("held").currentText() == "a disc on a rigid arbor"
     assert shown("blank.bore_clearance") and not shown("blank.bore_clearance_angle")
     assert not any(
-        map(shown, ("blank.head_offset", "shaft.support", "cutting.roughing_feed", "machine.steady_stiffness"))
+        map(shown, ("blank.head_offset", "shaft.teeth_start", "cutting.roughing_feed", "machine.steady_stiffness"))
     )
     user.enter(bore_clearance="10", passes="2")
     assert shown("blank.bore_clearance_angle") and shown("cutting.roughing_feed")
@@ -48,7 +46,6 @@ def test_a_disc_gear_and_its_lot(document, tmp_path):
     assert f"with them, {lot.percent:.1f} % pass" in user.panel().message.text()
     user.screenshot("yield")
     user.close_charts()
-    user.panel().form.grab().save(f"{os.environ['FLANKMAP_TEST_OUTPUT']}/hobbing-panel.png")
     user.finish()
 
     document.saveAs(str(tmp_path / "lot.FCStd"))

@@ -26,7 +26,7 @@ from flankmap.workbench.panels.diagnosis import diagnosis_buttons
 from flankmap.workbench.panels.files import ask_to_open, ask_to_save, file_types
 from flankmap.workbench.panels.form import section, unfold
 from flankmap.workbench.panels.hobbing_forms import HobbingForms, blank_segments
-from flankmap.workbench.panels.hobbing_sections import HOLDING, LOT, MACHINE, REGIME
+from flankmap.workbench.panels.hobbing_sections import DISC_SUPPORT, HOLDING, LOT, MACHINE, REGIME
 from flankmap.workbench.panels.pictures import show_charts
 from flankmap.workbench.panels.selection import selected_objects
 from flankmap.workbench.panels.tables import Button, buttons
@@ -43,11 +43,15 @@ def _first_job(part: Any) -> Job:
     job: Job = part.Proxy.kept_job(part)
     geometry = job.part.geometry
     is_disc = job.part.kind == "gear" and geometry.length < 2 * geometry.tip_radius
-    segments = job.shaft.segments or ([] if is_disc else blank_segments(job))
+    shaft = job.shaft
+    if not shaft.segments and not is_disc:
+        shaft = replace(shaft, segments=tuple(blank_segments(job)))
+    elif not shaft.segments and not job.hob.to_mapping():
+        shaft = replace(shaft, support=DISC_SUPPORT)
     hob = Hob(diameter=max(70, 10 * round(1.2 * geometry.depth)), gashes=12)
     return replace(
         job,
-        shaft=replace(job.shaft, segments=tuple(segments)),
+        shaft=shaft,
         hob=job.hob if job.hob.to_mapping() else hob,
         cutting=job.cutting if job.cutting.to_mapping() else Cutting(speed=25, feed=1, aim="mid-tolerance"),
     )

@@ -18,6 +18,7 @@ from flankmap.workbench.panels.hobbing_sections import (
     BLANK_WORDS,
     CONDITIONS,
     DISC,
+    DISC_SUPPORT,
     HELD,
     HOLDING,
     LOT,
@@ -158,6 +159,10 @@ class HobbingForms:
                     values[_key(name)] = aside.pop(name) if name in aside else self._value(name)
             form.load(values)
         self.spreads.remove(*unused)
+        support = self.field("shaft.support")
+        if held == DISC:
+            aside.setdefault("shaft.support", support.chosen())
+            support.choose(DISC_SUPPORT)
         with suppress(JobError):
             if held == DISC:
                 self.blank_segments = self.segments.values() or self.blank_segments

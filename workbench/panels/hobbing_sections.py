@@ -11,6 +11,8 @@ from flankmap.core.languages.message import msg
 REGIME, HOLDING, MACHINE, LOT = "", msg("Workpiece and holding"), msg("Machine"), msg("Lot and yield")
 SHAFT, DISC, SLENDER = msg("a shaft"), msg("a disc on a rigid arbor"), msg("a disc on an arbor that bends")
 """What the workpiece is. The job has no key for it: it only chooses the fields."""
+DISC_SUPPORT = "chuck"
+"""The table holds a disc. Between centres at its own faces, it would tilt far too much."""
 HELD, STRAIGHT = "held", "straight"
 """Beside the keys, conditions may ask for that choice, and whether the teeth are straight-sided."""
 
@@ -56,7 +58,7 @@ def _is_modelled(value: Lookup) -> bool:
     return all(value(name) is None for name in _of("force", "radial tangential axial"))
 
 
-ON_A_BEAM = _of("shaft", "teeth_start support steady_rest chuck_diameter centre_diameter run_out_diameter keep_clear")
+ON_A_BEAM = _of("shaft", "teeth_start steady_rest chuck_diameter centre_diameter run_out_diameter keep_clear")
 ON_A_BEAM += _of("shaft", "youngs_modulus poisson_ratio theory") + _of("blank", "head_offset tail_offset")
 ON_A_BEAM += _of("machine", "tailstock_offset_radial tailstock_offset_tangential")
 ON_AN_ARBOR = _of("blank", "bore_clearance radial_runout face_runout")
