@@ -24,16 +24,17 @@ def cases():
         even={"blank.head_offset": [0, 5], "blank.tail_offset": [0, 5]},
         change_hob_at=0.6,
     )
+    gentle = replace(shaft.cutting, speed=41, feed=0.86, passes=2, infeed=14)
     involute = flankmap.InvoluteSpline(designation="DIN 5480 W 30x2x13x9g", length=40)
     return {
         "gear": flankmap.load_job("examples/hobbed-lot.toml"),
-        "spline": replace(shaft, spread=spread),
+        "spline": replace(shaft, cutting=gentle, spread=spread),
         "involute-spline": replace(
             shaft,
             part=involute,
             tolerances=flankmap.Tolerances(),
             shaft=flankmap.Shaft(segments=[{"length": 160, "diameter": 22}], teeth_start=60),
-            cutting=replace(shaft.cutting, infeed=20),
+            cutting=replace(shaft.cutting, infeed=8),
             spread=spread,
         ),
     }

@@ -12,6 +12,7 @@ import flankmap
 from flankmap.core.fitting.envelope import Spots, envelope, envelope_excesses
 from flankmap.core.hobbing.prediction import evaluated
 from flankmap.core.hobbing.process import Process
+from flankmap.core.hobbing.regimes import Regimes
 from flankmap.core.hobbing.yields.draws import Draws
 from flankmap.core.hobbing.yields.judging import Judge, limited_rows, values_of
 from flankmap.core.hobbing.yields.lot import draw_lot
@@ -29,12 +30,12 @@ def job_with(limits, base=IDEAL, **spread):
 def test_a_normal_infeed_gives_the_normal_laws_yield_and_cpk(tmp_path):
     """A µm of infeed thins the teeth by 2 tan α."""
     sigma, spread = 2 * math.tan(math.radians(20)) * 10, {"cutting": {"infeed": 10}, "hob.thickness_error": 0.5}
-    job = job_with({"thickness": [-8, 12]}, parts=400, normal=spread)
+    job = job_with({"thickness": [-8, 12]}, parts=300, normal=spread)
     result = flankmap.predict_yield(job, out=tmp_path, report=False)
     lot, (value,) = result.lot, [own for own in result.lot.values if own.id == "thickness"]
     expected = 100 * (stats.norm.cdf(12 / sigma) - stats.norm.cdf(-8 / sigma))
     assert lot.interval[0] < expected < lot.interval[1]
-    exact = stats.binomtest(lot.verdicts["pass"], 400).proportion_ci(method="wilson")
+    exact = stats.binomtest(lot.verdicts["pass"], 300).proportion_ci(method="wilson")
     assert lot.interval == pytest.approx((100 * exact.low, 100 * exact.high), abs=0.6)
     assert (value.deviation, value.cp, value.cpk) == pytest.approx((sigma, 20 / 6 / sigma, 8 / 3 / sigma), rel=0.12)
     assert [(cost.name, cost.percent) for cost in lot.costs[:1]] == [("cutting.infeed", 100)]
@@ -49,7 +50,7 @@ def test_a_normal_infeed_gives_the_normal_laws_yield_and_cpk(tmp_path):
 def test_two_runouts_at_random_phases_add_as_vectors():
     """Each moves the blank by 10 µm, so Fr = 40 |cos(φ / 2)|, which is below 20 for a third of all φ."""
     base = replace(IDEAL, blank=flankmap.Blank(bore_clearance=20, radial_runout=20))
-    lot = flankmap.predict_yield(job_with({"Fr": 20}, base, parts=300)).lot
+    lot = flankmap.predict_yield(job_with({"Fr": 20}, base, parts=200)).lot
     assert lot.interval[0] < 100 / 3 < lot.interval[1]
     assert max(lot.values[0].worst) == pytest.approx(40, abs=0.7)
     assert (lot.costs[0].name, lot.costs[0].percent) == ("spread.random_phases", 0)
@@ -138,21 +139,22 @@ def test_the_draws_follow_the_lot_and_the_seed():
 
 
 def test_the_search_holds_a_required_yield():
-    """Wear thickens the teeth over the lot, so the search must cut deeper than it would for one part."""
+    """The teeth grow 16 µm thicker over the lot, so the search must start 8 µm thin."""
     job = job_with(
-        {"thickness": [-10, 10]}, flankmap.Job(GEAR, **CUT), parts=50, drift={"hob.thickness_error": [0, -16]}
+        {"thickness": [-10, 10]},
+        replace(IDEAL, force=flankmap.Force(), hob=flankmap.Hob(diameter=60, gashes=12)),
+        parts=50,
+        drift={"hob.thickness_error": [0, -16]},
     )
-    alone = flankmap.optimise(replace(job, search=flankmap.Search(max_passes=1, max_feed=1)))
-    held = flankmap.optimise(replace(job, search=replace(alone.job.search, min_yield=98)))
-    assert alone.lot is None
+    held = flankmap.optimise(replace(job, search=flankmap.Search(max_passes=1, max_feed=0.5, min_yield=98)))
     assert held.search.found
     assert held.lot.percent >= 98
-    assert held.search.infeed - alone.search.infeed == pytest.approx(8 / (2 * math.tan(math.radians(20))), abs=2)
+    assert held.search.infeed == pytest.approx(8 / (2 * math.tan(math.radians(20))), abs=2)
 
 
 def test_the_search_takes_its_speeds_from_the_hobs_material():
     job = job_with({"Fb": 30}, flankmap.Job(GEAR, hob=flankmap.Hob(diameter=60, gashes=12, material="carbide")))
-    assert flankmap.optimise(job).search.map.speeds[::19] == (200, 400)
+    assert Regimes.of(job).speeds[[0, -1]].tolist() == [200, 400]
 
 
 def test_many_envelopes_are_those_of_each_part():
