@@ -52,7 +52,8 @@ def test_two_runouts_at_random_phases_add_as_vectors():
     base = replace(IDEAL, blank=flankmap.Blank(bore_clearance=20, radial_runout=20))
     lot = flankmap.predict_yield(job_with({"Fr": 20}, base, parts=200)).lot
     assert lot.interval[0] < 100 / 3 < lot.interval[1]
-    assert max(lot.values[0].worst) == pytest.approx(40, abs=0.7)
+    # Of nine spaces, none lies opposite the highest.
+    assert max(lot.values[0].worst) == pytest.approx(40 * math.cos(math.pi / 18), abs=0.5)
     assert (lot.costs[0].name, lot.costs[0].percent) == ("spread.random_phases", 0)
 
 
@@ -142,7 +143,7 @@ def test_the_search_holds_a_required_yield():
     """The teeth grow 16 µm thicker over the lot, so the search must start 8 µm thin."""
     job = job_with(
         {"thickness": [-10, 10]},
-        replace(IDEAL, force=flankmap.Force(), hob=flankmap.Hob(diameter=60, gashes=12)),
+        replace(IDEAL, force=flankmap.Force(), hob=flankmap.Hob(diameter=60, gashes=40)),
         parts=50,
         drift={"hob.thickness_error": [0, -16]},
     )
