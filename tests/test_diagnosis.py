@@ -138,4 +138,5 @@ def test_a_diagnosis_of_an_earlier_release_opens():
         "blank": {},
     }
     found = Diagnosis.from_json(stored)
+    assert set(found.as_json()) == set(stored)
     assert found.machine.hob_runout == 8 and diagnosis_lines(found)[1] == "  Hob eccentricity: 8.0 ± 0.1 µm (fitted)"

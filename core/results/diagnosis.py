@@ -48,10 +48,11 @@ class FittedUnknown:
     """Half the width of the value's 95 % interval."""
     confounded_with: tuple[Unknown, ...]
     remark: Remark
+    label: str = ""
+    """By default the unknown's words. A stored diagnosis keeps its own, since an unknown's meaning may have widened."""
 
-    @property
-    def label(self) -> Message:
-        return capitalised(self.name.words)
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "label", self.label or capitalised(self.name.words))
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,9 @@ class Diagnosis:
         return self.agreement is None or self.agreement.fits
 
     def as_json(self) -> dict[str, Json]:
-        content: dict[str, Json] = to_json(self)
+        # An earlier release ranked no causes, and an empty list would say that it found none.
+        absent = ("causes", "changes", "parts") if self.agreement is None else ()
+        content: dict[str, Json] = {name: own for name, own in to_json(self).items() if name not in absent}
         return content | {
             "unknowns": [
                 {"name": entry.name.value, "label": entry.label, "unit": entry.name.unit} | to_json(entry)
