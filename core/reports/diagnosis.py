@@ -147,8 +147,13 @@ def diagnosis_lines(diagnosis: Diagnosis) -> list[str]:
         moves = msg("It moves the flanks by up to {effect:.1f} µm.", effect=cause.effect)
         lines += [f"{number}. " + named + " " + moves, *("   " + remedy for remedy in _remedies(cause))]
     ranked = {cause.name for cause in diagnosis.causes}
-    others = [entry for entry in diagnosis.unknowns if entry.remark is Remark.FITTED and entry.name not in ranked]
-    return [*lines, *("  " + entry.label + ": " + _value(entry) + " (" + _remark(entry) + ")" for entry in others)]
+    # An earlier release's diagnosis has no sentence on what its measurement could not show.
+    listed = {Remark.FITTED} if diagnosis.agreement else set(Remark) - {Remark.KEPT}
+    others = [entry for entry in diagnosis.unknowns if entry.remark in listed and entry.name not in ranked]
+    return [
+        *lines,
+        *("  " + joined(" ", filter(None, [e.label + ":", _value(e), "(" + _remark(e) + ")"])) for e in others),
+    ]
 
 
 def diagnosis_blocks(diagnosis: Diagnosis, job: Job) -> list[Block]:
