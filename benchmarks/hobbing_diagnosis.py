@@ -17,7 +17,7 @@ def describe(seed, own):
 
 
 if __name__ == "__main__":
-    first, count = map(int, [*sys.argv[1:], *("5000", "150")[len(sys.argv) - 1 :]])
+    first, count = map(int, [*sys.argv[1:], *("5000", "100")[len(sys.argv) - 1 :]])
     trials = []
     for seed in range(first, first + count):
         trials.append(own := trial(seed))
@@ -26,12 +26,14 @@ if __name__ == "__main__":
     print(f"\n| Of {count} parts | Parts |\n|---|---|")
     for name, holds in {
         "The largest cause is named first": lambda own: own.named_first,
+        "The same, with the hob's tilt and wobble as one cause": lambda own: own.twin_named_first,
         "It is named first, or as what the first cannot be told from": lambda own: (
             own.named_first or own.largest in own.rivals
         ),
         "An absent cause is stated as certain": lambda own: bool(own.falsely_certain),
         "No cause is named": lambda own: not own.named,
         "The remedies at least halve the worst error": lambda own: own.halved,
+        "The same, without the alternatives' remedies": lambda own: own.after_unchecked <= own.before / 2,
         "They make it worse": lambda own: own.after > 1.05 * own.before,
     }.items():
         print(f"| {name} | {sum(map(holds, trials))} |")

@@ -13,6 +13,8 @@ from worm_cut import Gear
 
 import flankmap
 
+TWINS = {"hob_tilt", "hob_wobble"}
+"""They cut the same flanks."""
 _KEYS = {"eccentricity": "radial_runout", "depth": "infeed"}
 """The keys of the causes that a diagnosis calls by another name."""
 _FIGURE = r"(-?\d+(?:\.\d+)?)"
@@ -44,6 +46,8 @@ class Trial:
     before: float
     after: float
     """The most that a flank differs from what a faultless process cuts, in µm, once every remedy is followed."""
+    after_unchecked: float
+    """The same if the remedies for the alternatives are ignored."""
 
     @property
     def largest(self):
@@ -52,6 +56,10 @@ class Trial:
     @property
     def named_first(self):
         return self.named[:1] == (self.largest,)
+
+    @property
+    def twin_named_first(self):
+        return self.named_first or {self.largest, *self.named[:1]} == TWINS
 
     @property
     def falsely_certain(self):
@@ -91,16 +99,22 @@ def _direction(key, remedy, gear, true):
     return gear.twist * gear.length / 2 - 2 * math.pi * (tooth - 1) / gear.teeth + math.pi * (key == "radial_runout")
 
 
-def remedied(job, causes, found):
+def _checked(cause, causes):
+    """The operator looks which of the causes that are named together is there, and takes its remedy."""
+    offered = {_key(name): remedy for name, remedy in ({cause.name: cause.remedy} | cause.otherwise).items()}
+    key = next((key for key in offered if key in causes), _key(cause.name))
+    return key, offered[key]
+
+
+def remedied(job, causes, remedies):
     """The causes that are left. A setting is changed even if it was right, but what runs true cannot be trued."""
     causes, gear = dict(causes), Gear(**job["part"])
-    for cause in found:
-        key = _key(cause.name)
+    for key, remedy in remedies:
         if key in CAUSES and not CAUSES[key].phased:
-            causes[key] = (causes.get(key, (0, None))[0] + _amount(key, cause.remedy.words), None)
+            causes[key] = (causes.get(key, (0, None))[0] + _amount(key, remedy.words), None)
         elif key in causes:
             size, angle = causes[key][0], math.radians(causes[key][1])
-            off = cmath.rect(_amount(key, cause.remedy.words), _direction(key, cause.remedy, gear, angle))
+            off = cmath.rect(_amount(key, remedy.words), _direction(key, remedy, gear, angle))
             left = cmath.rect(size, angle) - off
             causes[key] = (abs(left), math.degrees(cmath.phase(left)))
     return causes
@@ -115,5 +129,6 @@ def trial(seed, count=8000):
         certain=tuple(_key(cause.name) for cause in found if cause.certain),
         rivals=tuple(map(_key, found[0].alternatives)) if found else (),
         before=effect(job, causes),
-        after=effect(job, remedied(job, causes, found)),
+        after=effect(job, remedied(job, causes, [_checked(cause, causes) for cause in found])),
+        after_unchecked=effect(job, remedied(job, causes, [(_key(cause.name), cause.remedy) for cause in found])),
     )
