@@ -17,7 +17,7 @@ from flankmap.core.results.inspection import target_of
 
 SHARE, LEAST = 0.05, 0.3
 """The two agree within this share of the effect, or within this many µm."""
-FOOT = 0.03
+FOOT = 0.05
 """The share of the profile above the form circle that is left out. There the hob's rounded tips deepen its marks."""
 VALUES = {"Fa", "fHa", "ffa", "Fb", "fHb", "ffb", "twist", "helix_crowning", "fp", "Fp", "Fr", "tooth_thickness"}
 

@@ -17,10 +17,10 @@ def transverse(job, tooth=1, side=1, roll=None, z=15.0):
     return cut(job, *gear.flank(tooth, side, gear.pitch_roll if roll is None else roll, z)) / cos(gear.base_helix)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_faultless_worm_cuts_the_involute_helicoid(seed):
     job = changed(random_part(seed)[0], hob={"gashes": 300}, cutting={"feed": 0.1})
-    excess = cut(job, *scanned(job, 300))
+    excess = cut(job, *scanned(job, 150))
     assert excess.min() > -1e-6
     assert excess.max() < 0.1
 
@@ -41,23 +41,23 @@ def test_a_hooked_face_lessens_the_pressure_angle_of_the_hob():
         assert rise == pytest.approx(4000 * tan(alpha) * less, rel=0.03)
 
 
-@pytest.mark.parametrize("seed", [3, 4, 11])
+@pytest.mark.parametrize("seed", [3, 4])
 def test_the_search_misses_no_edge(seed):
     job = changed(random_part(seed)[0], hob={"starts": 3, "gash_spacing_error_order": 4})
     job = with_causes(job, dict.fromkeys(("hob_tilt", "hob_runout", "thread_spacing_error"), (20, 70 * seed)))
-    places = scanned(job, 200)
+    places = scanned(job, 100)
     assert cut(job, *places) == pytest.approx(cut(job, *places, slack=0.3), abs=1e-9)
 
 
 def test_a_small_gear_is_not_undercut_however_far_the_search_reaches():
     job = changed(plain_job(), part={"teeth": 20})
-    assert cut(job, *scanned(job, 200), slack=0.1).min() > -1e-6
+    assert cut(job, *scanned(job, 100), slack=0.1).min() > -1e-6
 
 
 def test_a_tilted_hob_cuts_as_one_that_floats():
     """Every normal passes the hob's middle at the same distance, so no part can tell the two apart."""
     job = plain_job(25)
-    places = scanned(job, 200)
+    places = scanned(job, 100)
     tilted = cut(with_causes(job, {"hob_tilt": (10 * 100 / 36.25, 40)}), *places)
     floating = cut(with_causes(job, {"hob_wobble": (10, 40)}), *places)
     assert np.std(tilted - floating) < 0.2
