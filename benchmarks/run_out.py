@@ -1,7 +1,7 @@
 """How far the flanks of a modelled run-out lie from those that a hob generates.
 
-python benchmarks/run_out.py, with tests/ on PYTHONPATH. The model is the space, revolved about the hob's axis. The hob is its
-rack, revolved likewise and rolled past the teeth; its lead angle is left out.
+python benchmarks/run_out.py, with tests/ on PYTHONPATH. The model is the space, revolved about the hob's axis. The hob is
+its rack, revolved likewise and rolled past the teeth; its lead angle is left out.
 """
 
 import math

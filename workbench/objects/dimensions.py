@@ -55,10 +55,12 @@ class _Dimensions:
         view = _references(obj)[0] if obj.FullName in self.seen else obj
         watched = {own.FullName: own for own in getattr(view, "InList", ()) if own.FullName in self.seen}
         dimensions = [own for own in watched.values() if _references(own)[0] is view]
-        if dimensions and (now := _look_at(view)).drawn:
-            # The others are still to be recomputed.
-            if obj in [own for own in dimensions if self._follow(own, now)]:
-                obj.recompute()
+        if not dimensions or not (now := _look_at(view)).drawn:
+            return
+        moved = [own for own in dimensions if self._follow(own, now)]
+        # The others are still to be recomputed.
+        if obj in moved:
+            obj.recompute()
 
     def _follow(self, dimension: Obj, now: _Seen) -> bool:
         """True if it has got other names."""

@@ -31,7 +31,7 @@ def _extent(points: list[Any]) -> Array:
 class Drawn:
     def __init__(self, view: Any) -> None:
         edges = _numbered(view.getEdgeByIndex)
-        self.kinds = {f"Edge{n}": edge.Curve.TypeId for n, edge in enumerate(edges)}
+        self.kinds = {f"Edge{n}": "point" if edge.Degenerated else edge.Curve.TypeId for n, edge in enumerate(edges)}
         self.extents = {f"Edge{n}": _extent(edge.discretize(5)) for n, edge in enumerate(edges)}
         for n, vertex in enumerate(_numbered(view.getVertexByIndex)):
             self.kinds[f"Vertex{n}"], self.extents[f"Vertex{n}"] = "", _extent([vertex.Point])
