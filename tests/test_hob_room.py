@@ -168,3 +168,12 @@ def test_what_the_job_leaves_open_is_named_and_a_margin_can_be_typed():
     assert [text for text in result.unchecked if "room" in text] == [
         "the hob's room at the tailstock, whose centre has no diameter"
     ]
+
+
+@pytest.mark.parametrize(("support", "tilts"), [("centres", True), ("chuck", False)])
+def test_a_disc_between_yielding_centres_is_warned_of(support, tilts):
+    gear = {"kind": "gear", "module": 3, "teeth": 17, "length": 20}
+    tables = {"shaft": {"support": support}, "machine": {"headstock_stiffness": 20}, "force": {"radial": 500}}
+    result = flankmap.predict(job(gear, **tables))
+    assert (abs(result.find("fHb", 1, "left").value) > 1) == tilts
+    assert any("the part tilts" in note for note in result.notes) == tilts

@@ -163,6 +163,14 @@ def _notes(process: Process, result: Inspection) -> list[str]:
         notes.append(
             msg("The shaft is thinner than the roots, so it is taken as a mandrel that the gear does not stiffen.")
         )
+    yielding = any(math.isfinite(support.stiffness) for support in process.work.supports)
+    if yielding and not job.shaft.segments and job.shaft.support == "centres":
+        notes.append(
+            msg(
+                "Without segments, the centres stand at the two ends of the teeth, so the part tilts as they give way. "
+                'Give the segments of its shaft, or set support = "chuck" for a disc gear on an arbor.'
+            )
+        )
     if process.wear[-1] > 1:
         notes.append(msg("The hob is worn out before this part is finished. Lower the speed, or check [hob] life."))
     notes += _hob_notes(process)
