@@ -1,6 +1,6 @@
 """How often two scans of a part are matched, wrongly matched, or show a change that never happened.
 
-python benchmarks/comparison.py [ROUNDS [KIND…]], with tests/ on PYTHONPATH. A round has each kind of part in every situation.
+python benchmarks/comparison.py [ROUNDS [KIND…]], with tests/ on PYTHONPATH. A round has each kind in every situation.
 """
 
 import sys

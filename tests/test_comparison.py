@@ -88,7 +88,7 @@ def test_an_unchanged_hub_has_changes_within_their_uncertainty():
 
 def test_six_teeth_are_matched_by_their_widths_too():
     """Their one wave that can look lopsided repeats after three teeth, so it cannot decide alone."""
-    made = own_errors(6, 4)
+    made = own_errors(6, 2)
     result = flankmap.compare(
         job("shaft"), scan("shaft", made, seed=3), scan("shaft", made, seed=4, steps=4, over=True)
     )

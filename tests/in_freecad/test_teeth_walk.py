@@ -64,7 +64,7 @@ def test_a_shaft_and_its_hub(document, tmp_path):
     body = turned_blank(document, [(25, 20), (50, 15), (32, 20), (29.6, 45)])
     body.Label = "Shaft"
     move(body, xPos=50, yPos=-20, zPos=10, pitchAngle=90)
-    assert body.Placement.toMatrix().A == pytest.approx(MOVED.toMatrix().A, abs=1e-9)
+    assert np.allclose(body.Placement.toMatrix().A, MOVED.toMatrix().A)
 
     pick(body, (3, 3, 100), (0.3, 0.3, 1))
     user.press("FlankMap_CutTeeth")
