@@ -76,18 +76,6 @@ def test_step_reads_back(tmp_path):
     assert solid_cases.flank_errors(surface, next(sampled(reader.OneShape()))).max() < 0.01
 
 
-@pytest.mark.parametrize("more", [{"bore_diameter": 8}, {"helix_angle": 15, "internal": True, "rim_diameter": 50}])
-def test_a_step_file_starts_with_the_end_faces_and_the_bore_or_rim(tmp_path, more):
-    part = {"kind": "gear", "module": 1, "teeth": 36 if "internal" in more else 14, "length": 4}
-    flankmap.model(job(part | more), tmp_path / "gear.step")
-    reader = STEPControl_Reader()
-    reader.ReadFile(str(tmp_path / "gear.step"))
-    reader.TransferRoots()
-    (lower, upper, wall, *_), normals = sampled(reader.OneShape())
-    assert (lower[:, 2], upper[:, 2], normals[1, :, 2]) == (pytest.approx(0), pytest.approx(4), pytest.approx(1))
-    assert 2 * np.hypot(wall[:, 0], wall[:, 1]) == pytest.approx(more.get("bore_diameter", 50))
-
-
 def test_stl_is_closed_and_inspects_as_perfect(tmp_path):
     part = flankmap.Gear(module=2, teeth=12, length=6, helix_angle=15, profile_shift=0.4, bore_diameter=8)
     flankmap.model(part, tmp_path / "gear.stl")

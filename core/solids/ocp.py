@@ -1,13 +1,11 @@
 """OpenCASCADE through OCP, for use outside FreeCAD. Never import this inside it: it is a second OpenCASCADE."""
 
 import importlib
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from OCP.BRep import BRep_Builder, BRep_Tool
-from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRep import BRep_Tool
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut
 from OCP.BRepBuilderAPI import (
     BRepBuilderAPI_MakeEdge,
@@ -22,15 +20,14 @@ from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism, BRepPrimAPI_MakeRevol
 from OCP.GC import GC_MakeArcOfCircle
 from OCP.Geom import Geom_BSplineCurve, Geom_BSplineSurface
-from OCP.GeomAbs import GeomAbs_Cylinder, GeomAbs_Plane
 from OCP.gp import gp_Ax1, gp_Ax2, gp_Circ, gp_Dir, gp_Pln, gp_Pnt, gp_Trsf, gp_Vec
 from OCP.IFSelect import IFSelect_RetDone
 from OCP.Message import Message, Message_Gravity
 from OCP.STEPControl import STEPControl_AsIs, STEPControl_Writer
 from OCP.StlAPI import StlAPI_Writer
-from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
+from OCP.TopAbs import TopAbs_SHELL, TopAbs_SOLID
 from OCP.TopExp import TopExp_Explorer
-from OCP.TopoDS import TopoDS, TopoDS_Shell
+from OCP.TopoDS import TopoDS
 
 from flankmap.core.base.arrays import Array
 from flankmap.core.languages.message import msg
@@ -38,8 +35,6 @@ from flankmap.core.solids.build import SEWING_TOLERANCE, Shape, not_chamfered, n
 from flankmap.core.solids.splines import DEGREE, Knots
 
 _Z = gp_Dir(0, 0, 1)
-_SAME_ANGLE = 1e-6
-"""Radians."""
 
 
 def _array_type(old_module: str, old_name: str, new_name: str) -> Any:
@@ -72,28 +67,6 @@ def _wire(edges: Sequence[Shape]) -> Shape:
     for edge in edges:
         wire.Add(cast(edge, "Edge"))
     return wire.Wire()
-
-
-def _place_in_list(face: Shape) -> tuple[int, float]:
-    surface = BRepAdaptor_Surface(face)
-    kind, span = surface.GetType(), surface.LastUParameter() - surface.FirstUParameter()
-    if kind == GeomAbs_Plane and surface.Plane().Axis().Direction().IsParallel(_Z, _SAME_ANGLE):
-        return 0, surface.Plane().Location().Z()
-    return 1 if kind == GeomAbs_Cylinder and span > math.tau - _SAME_ANGLE else 2, 0
-
-
-def _plain_faces_first(solid: Shape) -> Shape:
-    """The lower end face, the upper one, and the bore or the rim keep their numbers whatever the teeth, as in FreeCAD."""
-    faces, explorer = [], TopExp_Explorer(solid, TopAbs_FACE)
-    while explorer.More():
-        faces.append(cast(explorer.Current(), "Face"))
-        explorer.Next()
-    builder, shell = BRep_Builder(), TopoDS_Shell()
-    builder.MakeShell(shell)
-    for face in sorted(faces, key=_place_in_list):
-        builder.Add(shell, face)
-    shell.Closed(True)
-    return BRepBuilderAPI_MakeSolid(shell).Solid()
 
 
 class OcpKernel:
@@ -162,8 +135,7 @@ class OcpKernel:
         for printer in Message.DefaultMessenger_s().Printers():
             printer.SetTraceLevel(Message_Gravity.Message_Fail)
         writer = STEPControl_Writer()
-        transferred = writer.Transfer(_plain_faces_first(solid), STEPControl_AsIs)
-        if transferred != IFSelect_RetDone or writer.Write(str(path)) != IFSelect_RetDone:
+        if writer.Transfer(solid, STEPControl_AsIs) != IFSelect_RetDone or writer.Write(str(path)) != IFSelect_RetDone:
             raise OSError(msg("the STEP writer failed"))
 
     def write_stl(self, solid: Shape, path: Path, deflection: float) -> None:

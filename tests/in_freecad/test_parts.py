@@ -88,9 +88,7 @@ def test_a_gear_by_mouse(document, tmp_path):
 
     user.answer_file_dialog(tmp_path / "gear")
     user.press("FlankMap_ExportModel")
-    exported = Part.read(str(tmp_path / "gear.step"))
-    assert exported.Volume == pytest.approx(gear.Shape.Volume, rel=1e-4)
-    assert [face.CenterOfMass.z for face in exported.Faces[:2]] == pytest.approx([0, gear.Length.Value])
+    assert Part.read(str(tmp_path / "gear.step")).Volume == pytest.approx(gear.Shape.Volume, rel=1e-4)
     document.undo()
     assert not document.Objects
 

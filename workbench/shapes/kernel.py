@@ -11,7 +11,6 @@ from flankmap.core.base.arrays import Array
 from flankmap.core.languages.message import msg
 from flankmap.core.solids.build import SEWING_TOLERANCE, Shape, not_chamfered, not_closed
 from flankmap.core.solids.splines import DEGREE, Knots
-from flankmap.workbench.shapes.end_faces import plain_faces, with_faces_first
 
 _Z = Vector(0, 0, 1)
 _LEVEL = 0.999
@@ -79,7 +78,7 @@ class PartKernel:
 
     def write_step(self, solid: Shape, path: Path) -> None:
         try:
-            with_faces_first(solid, plain_faces(solid)).exportStep(str(path))
+            solid.exportStep(str(path))
         except Part.OCCError as error:
             raise OSError(msg("the STEP writer failed")) from error
 
