@@ -12,8 +12,10 @@ from flankmap.core.job.faces import TEETH, Faces
 from flankmap.core.languages.message import capitalised, joined, msg
 from flankmap.core.reports.colours import FACE_SHARES
 from flankmap.core.reports.faces import motion_cells
+from flankmap.core.reports.summary import finding, worst
 from flankmap.core.results.characteristic import Characteristic
 from flankmap.core.results.ranking import worst_of_each
+from flankmap.core.results.verdict import Verdict
 from flankmap.workbench import api
 from flankmap.workbench.compat import QtWidgets
 from flankmap.workbench.host.language import tr
@@ -135,7 +137,8 @@ class FacesPanel(ComputingPanel):
             list(map(short_cells, self.rows)), list(map(described, self.rows)), [e.verdict for e in self.rows]
         )
         result = api.result_of(self.obj)
-        show_verdict(self.message, result, more=result.notes)
+        failing = [finding(entry) + "." for entry in worst(result, 1) if entry.verdict is Verdict.FAIL]
+        show_verdict(self.message, result, [*failing, *result.notes], None)
 
     def take(self, name: str) -> None:
         """With nothing selected, the field is cleared."""
