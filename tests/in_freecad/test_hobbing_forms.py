@@ -30,6 +30,7 @@ def test_a_disc_gear_and_its_lot(document, tmp_path):
     assert user.field("headstock_stiffness").placeholderText() == "60, assumed"
     assert shown("blank.head_offset") and not shown("blank.bore_clearance")
     assert hobbing.BlankBoreClearance == 0 and "diameter" in hobbing.ShaftSegments
+    assert hobbing.ShaftSupport == "centres"
     user.enter(held="a disc on a rigid arbor")
     user.preview()
     assert hobbing.BlankBoreClearance == 10 and not api.result_of(hobbing).job.shaft.segments

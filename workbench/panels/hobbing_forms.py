@@ -90,6 +90,8 @@ class HobbingForms:
             self.held.choose(DISC)
         elif on_arbor or self.held.chosen() == DISC:
             self.held.choose(SLENDER if on_arbor else SHAFT)
+        # A disc's support does not suit the shaft that the user may choose next.
+        self.set_aside = {} if job.shaft.segments else {"shaft.support": None}
         self.segments.load(job.shaft.segments)
         self.spreads.load(job.spread)
         for title, form in self.sections.items():
