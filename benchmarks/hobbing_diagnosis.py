@@ -26,7 +26,6 @@ if __name__ == "__main__":
     print(f"\n| Of {count} parts | Parts |\n|---|---|")
     for name, holds in {
         "The largest cause is named first": lambda own: own.named_first,
-        "The same, with the hob's tilt and wobble as one cause": lambda own: own.twin_named_first,
         "It is named first, or as what the first cannot be told from": lambda own: (
             own.named_first or own.largest in own.rivals
         ),

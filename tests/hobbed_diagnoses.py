@@ -13,8 +13,6 @@ from worm_cut import Gear
 
 import flankmap
 
-TWINS = {"hob_tilt", "hob_wobble"}
-"""They cut the same flanks."""
 _KEYS = {"eccentricity": "radial_runout", "depth": "infeed"}
 """The keys of the causes that a diagnosis calls by another name."""
 _FIGURE = r"(-?\d+(?:\.\d+)?)"
@@ -56,10 +54,6 @@ class Trial:
     @property
     def named_first(self):
         return self.named[:1] == (self.largest,)
-
-    @property
-    def twin_named_first(self):
-        return self.named_first or {self.largest, *self.named[:1]} == TWINS
 
     @property
     def falsely_certain(self):

@@ -54,8 +54,8 @@ def test_a_small_gear_is_not_undercut_however_far_the_search_reaches():
     assert cut(job, *scanned(job, 100), slack=0.1).min() > -1e-6
 
 
-def test_a_tilted_hob_cuts_as_one_that_floats():
-    """Every normal passes the hob's middle at the same distance, so no part can tell the two apart."""
+def test_a_tilted_hob_cuts_nearly_as_one_that_floats():
+    """Every normal passes the hob's middle at the same distance, so a diagnosis can hardly tell the two apart."""
     job = plain_job(25)
     places = scanned(job, 100)
     tilted = cut(with_causes(job, {"hob_tilt": (10 * 100 / 36.25, 40)}), *places)
