@@ -18,6 +18,8 @@ from flankmap.core.inspection.limits import Limit
 from flankmap.core.inspection.verdicts import verdict
 
 POINTS = 50_000
+FIRST_SEED = 200
+"""The uncertainties were set on seeds 100 to 129."""
 GOOD, BAD = 0.8, 1.25
 """The share of its limit that the true value of a good pair uses, and of a bad one."""
 JUDGED = ("transmission_error", "fis", "loaded_transmission_error", "loaded_fis", "face_load_factor", "hertz_pressure")
@@ -89,28 +91,32 @@ def outlines(count):
         print(f"| `{id}` | {np.mean(found):.0f} | {np.abs(np.diff(found)).max():.2f} |")
 
 
+def random_pair(seed):
+    """Two parts, their [mesh] table, and µm of scatter. Every fourth pair has a nick, and every fifth a ring gear."""
+    rng, ring = np.random.default_rng([seed, 1]), seed % 5 == 4
+    own, other = sizes(
+        rng, (int(rng.integers(22, 30)), int(rng.integers(42, 50) if ring else rng.integers(22, 42))), ring
+    )
+    radius = own["m"] * own["z"] / 2 / math.cos(math.radians(own["beta"]))
+    nick = patch(3, 1, radius, own["length"] / 2, own["m"] / 2, 2 * own["m"], rng.uniform(10, 25))
+    amount = 5 * rng.random() ** 2
+    parts = (
+        faulty(own, [seed, 2], amount, [nick] * (seed % 4 == 0)),
+        faulty(other, [seed, 3], amount * rng.uniform(0.5, 1.5)),
+    )
+    mesh = {
+        "torque": radius * own["length"] * own["m"] * rng.uniform(0.03, 0.1),
+        "misalignment": int(rng.integers(-10, 11)),
+    }
+    return parts, mesh, rng.uniform(1, 6)
+
+
 def scatter(count):
-    """The truth is FlankMap's own value from the same points without scatter. Every fourth pair has a nick."""
+    """The truth is FlankMap's own value from the same points without scatter."""
     found = defaultdict(list)
-    for seed in range(100, 100 + count):
-        rng, ring = np.random.default_rng([seed, 1]), seed % 5 == 4
-        own, other = sizes(
-            rng, (int(rng.integers(22, 30)), int(rng.integers(42, 50) if ring else rng.integers(22, 42))), ring
-        )
-        radius = own["m"] * own["z"] / 2 / math.cos(math.radians(own["beta"]))
-        nicks = [patch(3, 1, radius, own["length"] / 2, own["m"] / 2, 2 * own["m"], rng.uniform(10, 25))] * (
-            seed % 4 == 0
-        )
-        amount = 5 * rng.random() ** 2
-        parts = faulty(own, [seed, 2], amount, nicks), faulty(other, [seed, 3], amount * rng.uniform(0.5, 1.5))
-        mesh = {
-            "torque": radius * own["length"] * own["m"] * rng.uniform(0.03, 0.1),
-            "misalignment": int(rng.integers(-10, 11)),
-        }
-        exact, noisy = (
-            run(*(inspected(part, POINTS, noise, seed, mesh=mesh) for part in parts))
-            for noise in (0, rng.uniform(1, 6))
-        )
+    for seed in range(FIRST_SEED, FIRST_SEED + count):
+        parts, mesh, noise = random_pair(seed)
+        exact, noisy = (run(*(inspected(part, POINTS, own, seed, mesh=mesh) for part in parts)) for own in (0, noise))
         for entry in noisy.characteristics:
             if entry.uncertainty:
                 found[entry.id].append((entry.value, entry.uncertainty, exact.find(entry.id, flank=entry.flank).value))

@@ -1,6 +1,7 @@
 """A part's real surface as its mate meets it: the inspection's model of it, or else its fits."""
 
 import math
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,8 +25,10 @@ from flankmap.core.mating.cylinders import cylinder_grid
 from flankmap.core.parts.distance import nearest
 from flankmap.core.parts.geometry import Geometry, Region
 from flankmap.core.points.cloud import number_ranges
+from flankmap.core.results.characteristic import FLANKS
 from flankmap.core.results.deviations import Deviations
 from flankmap.core.results.inspection import CheckerInspection, Inspection
+from flankmap.core.surface.model import Face
 from flankmap.core.surface.smooth import CONTINUED
 
 _STRAY = 0.005
@@ -88,16 +91,18 @@ class RealPart:
             raise JobError(msg("A gear checker's traces have no common zero and no size. Use measured points instead."))
         return rebuilt_surface(self.inspection, () if self.job.part.kind == "gear" else map(str, CYLINDERS))
 
-    def flanks(self, radii: Array, heights: Array) -> Array:
-        """(teeth, 2, radii, heights), the anticlockwise side of each tooth first; NaN for a flank without points."""
+    def flanks(self, radii: Array, heights: Array, faces: Sequence[Face] = ()) -> Array:
+        """(teeth, 2, radii, heights), the anticlockwise side of each tooth first; NaN for a flank without points.
+
+        `faces` take the place of the model's own.
+        """
         geometry = self.geometry
         shape = geometry.teeth, 2, len(radii), len(heights)
         if self.real is None:
             return np.full(shape, self.size_excess("width" if geometry.involute is None else "thickness") or 0.0)
         s, unknown = np.array([self.real.unrolling.s_at(radius) for radius in radii]), np.full(shape[2:], np.nan)
-        return np.reshape(
-            [unknown if face is None else face.met_at(s, heights) for face in self.real.flanks.each], shape
-        )
+        each = faces or self.real.flanks.each
+        return np.reshape([unknown if face is None else face.met_at(s, heights) for face in each], shape)
 
     def mean_excess(self, heights: Array) -> float:
         """Of all flanks between these heights. Crests and nicks count only by their area."""
@@ -115,14 +120,18 @@ class RealPart:
         of_a_size = self.real.uncertainty(self.real.flanks if flanks else self.real.lands.get(surface))
         if of_a_size is None:
             return None
-        # A nick's peak rests on few points.
-        raised = {defect.flank for defect in self.inspection.defects if flanks and defect.height > 0}
+        return max(of_a_size / math.sqrt(2), self.peak_uncertainty(FLANKS if flanks else ()))
+
+    def peak_uncertainty(self, sides: Collection[str]) -> float:
+        """Expanded, of the nicks on the flanks of these sides, which rest on few points, and of patches of scatter."""
+        assert self.real is not None and self.inspection is not None
+        raised = {defect.flank for defect in self.inspection.defects if defect.flank in sides and defect.height > 0}
         peaks = [
             e.uncertainty or 0 for e in self.inspection.characteristics if e.id == "defect_height" and e.flank in raised
         ]
         if self.real.flanks.patchy and self.inspection.job.measurement.patchy_scatter == "unknown":
             peaks.append(RANGE / 2 * self.real.flanks.patchy.height)
-        return max([of_a_size / math.sqrt(2), *peaks])
+        return max(peaks, default=0.0)
 
     @property
     def datum_uncertainty(self) -> float:

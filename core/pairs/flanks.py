@@ -1,18 +1,23 @@
 """A gear's flanks where its mate meets them: as designed, from points, or from a gear checker's traces."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.inspection.draws import COVERAGE_FACTOR
 from flankmap.core.inspection.involute import side_of
 from flankmap.core.inspection.ranges import ranges
 from flankmap.core.inspection.real_surface import RealSurface
 from flankmap.core.languages.message import msg
 from flankmap.core.mating.surfaces import RealPart, on_line_of_action
 from flankmap.core.parts.geometry import Geometry
+from flankmap.core.results.characteristic import FLANKS
 from flankmap.core.results.inspection import CheckerInspection
+from flankmap.core.surface.alike import alike
+from flankmap.core.surface.model import Face
 from flankmap.core.surface.sheet import highest_near
 
 _TRACED = 0.7
@@ -28,8 +33,8 @@ class Flanks:
     heights: Array
     deviations: Array
     """(teeth, 2, positions, heights) as `RealPart.flanks` gives them. Fewer teeth repeat round the gear."""
-    uncertainty: float | None = None
-    """Expanded, of how far a flank stands out along the line of action where the mate touches it."""
+    uncertainties: Mapping[str, float] = field(default_factory=dict)
+    """By side, if measured: expanded, of how far a flank stands out along the line of action where the mate touches it."""
     borrowed: int = 0
     """How many flanks lack a profile or a helix of their own, and have the others' mean."""
     start: float = -math.inf
@@ -69,19 +74,34 @@ def real_flanks(part: RealPart, positions: Array, heights: Array) -> Flanks:
     if isinstance(part.inspection, CheckerInspection):
         return _from_traces(part.inspection, Flanks.designed(geometry, positions, heights, geometry.teeth))
     assert geometry.involute is not None and part.real is not None
-    deviations = part.flanks(np.hypot(positions, geometry.involute.base_radius), heights)
-    if np.isnan(deviations).any() or part.damage():
+    if None in part.real.flanks.each or part.damage():
         raise Unknown(msg("it needs sound points on every flank"))
-    sheet, of_a_flank = part.real.flanks.grid.sheet, part.uncertainty()
+    sheet, (faces, uncertainties) = part.real.flanks.grid.sheet, _without_scatter(part)
     flanks = Flanks(
         geometry,
         positions,
         heights,
-        deviations,
-        of_a_flank and of_a_flank / math.cos(geometry.involute.base_helix_angle),
+        part.flanks(np.hypot(positions, geometry.involute.base_radius), heights, faces),
+        {flank: own / math.cos(geometry.involute.base_helix_angle) for flank, own in uncertainties.items()},
         start=float(sheet.position(np.array(sheet.across[0]))),
     )
     return _completed(flanks, *_reach(part.real))
+
+
+def _without_scatter(part: RealPart) -> tuple[list[Face], dict[str, float]]:
+    """The faces, and each side's expanded uncertainty along the normal."""
+    assert part.real is not None
+    model, usual = part.real.flanks, part.uncertainty()
+    faces = [face for face in model.each if face]
+    if usual is None:
+        return faces, {}
+    uncertainties = dict.fromkeys(FLANKS, usual)
+    # Patches of scatter look like the teeth's own differences.
+    for flank in FLANKS if model.scanned and not model.patchy else ():
+        side = slice(_index(flank, part.geometry), None, 2)
+        faces[side], error = alike(faces[side])
+        uncertainties[flank] = max(COVERAGE_FACTOR * error, part.peak_uncertainty([flank]))
+    return faces, uncertainties
 
 
 def _index(flank: str, geometry: Geometry) -> int:

@@ -55,8 +55,8 @@ def run_pair(pair: GearPair, gear: RealPart, mate: RealPart) -> Run:
     def engaged(flank: str, nearer: Array, depth: float) -> Engagement:
         return Engagement(lattice, flank, (flanks[0].excess(flank), flanks[1].excess(flank)), nearer, depth)
 
-    spread, paste = Spread.of(flanks, (gear, mate)), options.paste_thickness
-    sides = [Unloaded.of(engaged(flank, skew(lattice, options, flank), paste + spread.place)) for flank in FLANKS]
+    spreads, paste = {flank: Spread.of(flanks, (gear, mate), flank) for flank in FLANKS}, options.paste_thickness
+    sides = [Unloaded.of(engaged(own, skew(lattice, options, own), paste + spreads[own].place)) for own in FLANKS]
     teeth, backlash = pair.gear.teeth, backlash_of(sides)
     pitches = teeth * math.ceil(counts[1] / teeth)
     tightest = int(backlash.values.argmin())
@@ -73,7 +73,8 @@ def run_pair(pair: GearPair, gear: RealPart, mate: RealPart) -> Run:
         single_flank=tuple(own.trace.record(own.engagement.flank, teeth, pitches) for own in sides),
         patterns=tuple(pattern for own in sides for pattern in own.patterns(paste)),
     )
-    rows = [*backlash_rows(sides, spread), *(entry for own in sides for entry in side_rows(own, spread, paste))]
+    rows = backlash_rows(sides, *spreads.values())
+    rows += [entry for own in sides for entry in side_rows(own, spreads[own.engagement.flank], paste)]
     doubts, unchecked = _reservations(flanks)
     run = Run(rows=rows, running=running, deviations=_deviations(flanks[0]), doubts=doubts, unchecked=unchecked)
     if not options.torque:
@@ -88,7 +89,9 @@ def run_pair(pair: GearPair, gear: RealPart, mate: RealPart) -> Run:
         suggestion=suggest(lattice, elasticity, nearer, gear.job.part, mate.job.part),
         patterns=(*running.patterns, *loaded.patterns()),
     )
-    return replace(run, rows=rows + load_rows(loaded, nearer, spread), running=running, notes=_load_notes(loaded))
+    return replace(
+        run, rows=rows + load_rows(loaded, nearer, spreads[flank]), running=running, notes=_load_notes(loaded)
+    )
 
 
 def _different_teeth(gear: RealPart, mate: RealPart) -> tuple[int, int]:

@@ -14,8 +14,8 @@ from flankmap.core.pairs.single_flank import Trace, Unloaded
 from flankmap.core.pairs.slices import Loaded
 from flankmap.core.results.characteristic import FLANKS, Characteristic, row
 
-_PRESSED = 0.6
-"""What is left of a gap's uncertainty once the teeth give way by as much. Set on seeds 0 to 23 of benchmarks/running.py."""
+_PRESSED = 0.45
+"""What is left of a gap's uncertainty once the teeth give way by as much. Set with benchmarks/running.py."""
 _OF_A_SIDE = ("transmission_error", "Fis", "fis", "contact_pattern")
 _UNDER_LOAD = (
     "loaded_transmission_error",
@@ -37,9 +37,9 @@ class Spread:
     """Of where the axes lie. It adds a wave once a turn."""
 
     @classmethod
-    def of(cls, flanks: Sequence[Flanks], parts: Sequence[RealPart]) -> "Spread":
-        of_flanks, of_datums = [own.uncertainty or 0 for own in flanks], [own.datum_uncertainty for own in parts]
-        return cls(math.hypot(*of_flanks), math.hypot(*of_datums))
+    def of(cls, flanks: Sequence[Flanks], parts: Sequence[RealPart], flank: str) -> "Spread":
+        of_flanks = (own.uncertainties.get(flank, 0) for own in flanks)
+        return cls(math.hypot(*of_flanks), math.hypot(*(own.datum_uncertainty for own in parts)))
 
     def pressed(self, deflection: float) -> "Spread":
         """Where many slices carry together, their errors partly cancel."""
@@ -84,10 +84,10 @@ def backlash_of(sides: Sequence[Unloaded]) -> Trace:
     return Trace(pair.backlash / UM - taken)
 
 
-def backlash_rows(sides: Sequence[Unloaded], spread: Spread) -> list[Characteristic]:
+def backlash_rows(sides: Sequence[Unloaded], left: Spread, right: Spread) -> list[Characteristic]:
     pair, values = sides[0].engagement.lattice.pair, backlash_of(sides).values.ravel()
-    by_datum = 2 * math.sin(pair.pressure_angle) * spread.datum
-    uncertainty = math.hypot(spread.near, by_datum) * math.cos(pair.teeth.base_helix_angle)
+    by_datum = 2 * math.sin(pair.pressure_angle) * left.datum
+    uncertainty = math.hypot(left.place, right.place, by_datum) * math.cos(pair.teeth.base_helix_angle)
     rows = []
     for id, step, sign in (("backlash_min", int(values.argmin()), 1), ("backlash_max", int(values.argmax()), -1)):
         cause = max(sides, key=lambda own: sign * (own.trace.values.flat[step] - own.trace.values.mean()))

@@ -13,7 +13,7 @@ _MIXED = (1, 2), (2, 1), (1, 3), (2, 2), (3, 1)
 """Runout gives helical flanks these terms. Only a scan can fix them."""
 _TERMS = np.array([(0, 0), (0, 1), (1, 0), (0, 2), (1, 1), (2, 0), (0, 3), (3, 0), (0, 4), (4, 0), *_MIXED])
 """Powers of the position across and along, the likeliest first. Whatever else a face has is local."""
-_TWIST, _LOW_TERMS, _PLAIN_TERMS = 4, 6, 10
+_TWIST, LOW_TERMS, _PLAIN_TERMS = 4, 6, 10
 _SERIES = [np.flatnonzero((_TERMS[:, 1 - axis] == 0) & (_TERMS[:, axis] > 0)) for axis in (0, 1)]
 _POINTS_FOR_MIXED = 100
 _POINTS_PER_TERM = 2
@@ -25,7 +25,7 @@ _INDEPENDENT = 0.01
 """A term must have this share of its own. On a cross of two traces, the twist has none."""
 _SIGNIFICANT = 3.0
 """Standard errors. A smaller term is scatter, which would make the face's corners stand out."""
-_KEPT, _LEAST_KEPT = 4.0, 1.0
+KEPT, LEAST_KEPT = 4.0, 1.0
 """A point within so many times the scatter, or so many µm, shapes the form."""
 _SUBTRACTED = 1000.0
 """µm; see `fit_smooth`."""
@@ -71,6 +71,11 @@ class Smooth:
             twist = twist + b * (along + along_twice * b) + a * (across + both * b + across_twice * a)
         return np.asarray(self.terms[0] + self._series(0, a) + self._series(1, b) + twist * a * b)
 
+    def columns(self, u: Array, z: Array) -> Array:
+        """(terms, points): what 1 µm of each term gives within the extents."""
+        a, b = _powers(self._unit(0, u)), _powers(self._unit(1, z))
+        return np.array([a[across] * b[along] for across, along in _TERMS.tolist()])
+
     def twist_about(self, u: Array, z: Array, centre: tuple[float, float]) -> Array:
         """What the twist adds away from the two traces that cross at `centre`."""
         u0, z0 = (np.array(at) for at in centre)
@@ -107,8 +112,8 @@ def fit_smooth(u: Array, z: Array, values: Array, core: Array, sizes: tuple[floa
         return replace(form, misfit=float(left @ left), spare=len(left) - int(rank), few=True)
     core = core if np.count_nonzero(core) > FEW / 2 else np.ones(len(values), bool)
     centre, scatter = centre_and_scatter(values[core])
-    kept = core & (np.abs(values - centre) <= max(6 * scatter, 5 * _LEAST_KEPT))
-    terms, low = np.zeros(len(chosen)), int(np.count_nonzero(chosen < _LOW_TERMS))
+    kept = core & (np.abs(values - centre) <= max(6 * scatter, 5 * LEAST_KEPT))
+    terms, low = np.zeros(len(chosen)), int(np.count_nonzero(chosen < LOW_TERMS))
     columns[-1] = values - centre
     products, rounds = columns @ columns.T, [low, low, len(chosen), len(chosen), len(chosen)]
     level = centre
@@ -121,7 +126,7 @@ def fit_smooth(u: Array, z: Array, values: Array, core: Array, sizes: tuple[floa
         terms[:count] = _significant_terms(own[:count, :count], own[:count, -1], own[-1, -1], len(values) - len(out))
         residual = columns[-1] - terms @ design
         centre, scatter = centre_and_scatter(residual[core])
-        before, kept = kept, np.abs(residual - centre) <= max(_KEPT * scatter, _LEAST_KEPT)
+        before, kept = kept, np.abs(residual - centre) <= max(KEPT * scatter, LEAST_KEPT)
         # The edges' points join in only now, so the first round is settled by those of the core alone.
         changed = (kept != before) & core if len(rounds) == 4 else kept != before
         if np.count_nonzero(changed) <= _SETTLED * len(values):
