@@ -112,30 +112,38 @@ def random_pair(seed):
 
 
 def scatter(count):
-    """The truth is FlankMap's own value from the same points without scatter."""
+    """The truth is FlankMap's own value from the same points without scatter. A limit is clear if it is a scatter away."""
     found = defaultdict(list)
     for seed in range(FIRST_SEED, FIRST_SEED + count):
         parts, mesh, noise = random_pair(seed)
         exact, noisy = (run(*(inspected(part, POINTS, own, seed, mesh=mesh) for part in parts)) for own in (0, noise))
         for entry in noisy.characteristics:
             if entry.uncertainty:
-                found[entry.id].append((entry.value, entry.uncertainty, exact.find(entry.id, flank=entry.flank).value))
+                true = exact.find(entry.id, flank=entry.flank).value
+                found[entry.id].append((entry.value, entry.uncertainty, true, noise))
     print(
-        "| Id | Values | Within U | Mean error | Median U | Good: fail, undecided | Bad: pass, undecided |\n"
-        + "|---" * 7
+        "| Id | Values | Within U | Mean error | Median U | Good: fail, undecided | Bad: pass, undecided | Undecided when clear |\n"
+        + "|---" * 8
         + "|"
     )
     for id, rows in found.items():
-        value, spread, true = np.transpose(rows)
+        value, spread, true, noise = np.transpose(rows)
         cells = [
             len(rows),
             f"{np.mean(abs(value - true) <= spread):.0%}",
             f"{np.mean(value - true):+.2f}",
             f"{np.median(spread):.2f}",
         ]
+        undecided = []
         for share, wrong in ((GOOD, "fail"), (BAD, "pass")):
-            verdicts = [verdict(own, Limit(None, exact / share, ""), u) for own, u, exact in rows]
+            verdicts = [verdict(own, Limit(None, exact / share, ""), u) for own, u, exact, _ in rows]
             cells.append(f"{verdicts.count(wrong)}, {verdicts.count('undecided')}" if id in JUDGED else "")
+            undecided += [
+                own == "undecided"
+                for own, gap in zip(verdicts, abs(true / share - true) - noise, strict=True)
+                if gap > 0
+            ]
+        cells.append(f"{sum(undecided)} of {len(undecided)}" if id in JUDGED[:4] else "")
         print(f"| `{id}` | " + " | ".join(map(str, cells)) + " |")
 
 

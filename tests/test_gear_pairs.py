@@ -188,16 +188,16 @@ def test_each_kind_of_interference_fails_with_its_cause():
 def test_the_interference_is_how_far_a_tip_runs_beyond_all_that_the_rack_tool_has_cut(teeth, addendum):
     mate, turn = truth.gear(2, 60, 20, addendum=addendum), np.linspace(-0.7, 0.7, 700)[:, None]
     edge = mate.tip * np.exp(1j * (mate.half_angle(np.array(mate.tip), 0) - turn * teeth / 60))
-    rolled = np.linspace(-0.9, 0.9, 1500)
+    inside = np.abs(teeth + 60 - edge[:, 0]) < teeth + 2
+    edge, turn, rolled = edge[inside], turn[inside], np.linspace(-0.9, 0.9, 1500)
     seen = (teeth + 60 - edge) * np.exp(1j * (rolled - turn)) - teeth * (1 + 1j * rolled)
     # The tool is a wedge with a flat end, grown by the radius of its tip.
     height, aside = seen.real + 2.5 - 0.76, np.abs(seen.imag) - (np.pi / 2 - (2.5 - 0.76) * SIN / COS - 0.76 / COS)
     along = np.maximum(height * COS + aside * SIN, 0)
     outside = np.where(aside * COS > height * SIN, np.hypot(height - along * COS, aside - along * SIN), 0)
     left = (np.where(aside < 0, -height, outside) - 0.76).min(axis=1)
-    inside = np.abs(teeth + 60 - edge[:, 0]) < teeth + 2
     found = mesh(gear(teeth), gear(60, tip_diameter=2 * mate.tip)).find("interference").value
-    assert found == pytest.approx(max(1000 * left[inside].max(), 0), abs=0.1)
+    assert found == pytest.approx(max(1000 * left.max(), 0), abs=0.1)
 
 
 def test_an_undercut_shortens_the_contact_and_lets_the_tips_pass():

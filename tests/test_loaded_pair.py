@@ -30,6 +30,13 @@ PAIRS = {
 }
 
 
+@pytest.fixture(autouse=True)
+def no_search_for_modifications(request, monkeypatch):
+    """It takes most of a loaded pair's time, and changes none of its values."""
+    if "suggested" not in request.node.name:
+        monkeypatch.setattr("flankmap.core.pairs.running.suggest", lambda *_: None)
+
+
 def loaded(part, mate, shaft=None, **options):
     return flankmap.mesh(job(part, mesh={"torque": 10 * part["teeth"]} | options, shaft=shaft or {}), None, job(mate))
 

@@ -191,4 +191,4 @@ def test_scatter_is_not_taken_for_contact_and_gives_an_uncertainty():
     result = flankmap.mesh(jobs[0], scans[0], jobs[1], scans[1])
     # The highest of a flank's points stands out by about 9 µm.
     for entry in (result.find(id, flank="left") for id in ("transmission_error", "fis")):
-        assert entry.value < 3 and 2 < entry.uncertainty < 3
+        assert entry.value < 1.5 and 1 < entry.uncertainty < 1.5

@@ -210,10 +210,12 @@ def roll(arguments: argparse.Namespace) -> int:
 
 
 def mesh(arguments: argparse.Namespace) -> int:
+    from flankmap.core.pairs.mounting import naming_the_mate
     from flankmap.core.tasks import api
 
     job, mate = job_of(arguments), api.load_job(arguments.mate)
-    other = api.predict(mate) if arguments.mate_predicted else arguments.mate_points
+    with naming_the_mate():
+        other = api.predict(mate) if arguments.mate_predicted else arguments.mate_points
     result = api.mesh(job, _surface(arguments), mate, other, out=arguments.out, report=not arguments.no_report)
     return _conclude(result, arguments)
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from flankmap.core.base.arrays import UM
 from flankmap.core.base.errors import JobError
-from flankmap.core.characteristics.meaning import Scope
+from flankmap.core.characteristics.declarations import MEANINGS
+from flankmap.core.characteristics.meaning import Group, Scope
 from flankmap.core.inspection.limits import DRAWING, OWN_RULE, Limit, Limits, typed_limits
 from flankmap.core.inspection.verdicts import judged
 from flankmap.core.job.job import Job
@@ -18,9 +19,9 @@ from flankmap.core.pairs.backlash import allowances_for, backlash_ranges, distan
 from flankmap.core.pairs.geometry import GearPair
 from flankmap.core.pairs.layout import geometry_rows, layout_of
 from flankmap.core.pairs.mounting import pair_of
-from flankmap.core.pairs.reservations import pair_doubts, pair_notes, pair_unchecked
+from flankmap.core.pairs.reservations import held_by_runout, pair_doubts, pair_notes, pair_unchecked
 from flankmap.core.pairs.running import Run, run_pair
-from flankmap.core.results.characteristic import Characteristic
+from flankmap.core.results.characteristic import Characteristic, row
 from flankmap.core.results.mesh import Backlash, MeshResult, Origin
 from flankmap.core.results.verdict import Verdict
 
@@ -41,6 +42,10 @@ def evaluate_pair(gear: RealPart, mate: RealPart) -> MeshResult:
         replace(entry, reason=cause) if (entry.id, entry.verdict) == ("interference", Verdict.FAIL) else entry
         for entry in judged(nominal, own, 0)
     ]
+    if not job.mesh.torque:
+        of_load = (id for id in limits.by_id if MEANINGS[id].group is Group.LOAD)
+        rows += [row(id, None, msg("it needs a torque in [mesh]")) for id in of_load]
+    running = held_by_runout(pair, gear, mate, judged(rows, limits, instrument))
     wanted = _wanted(limits)
     allowances = wanted and allowances_for(pair, _as_designed(pair, gear, mate, run), tolerance, *wanted)
     notes, doubts = [*pair_notes(pair, gear, mate), *run.notes], [*pair_doubts(gear, mate), *run.doubts]
@@ -58,7 +63,7 @@ def evaluate_pair(gear: RealPart, mate: RealPart) -> MeshResult:
         backlash=backlash,
         allowances=allowances,
         running=run.running,
-        characteristics=(*geometry, *held_back(judged(rows, limits, instrument), doubts)),
+        characteristics=(*geometry, *held_back(running, doubts)),
         notes=tuple(notes),
         unchecked=(*pair_unchecked(gear, mate), *run.unchecked),
         settings={"[mesh]": typed} if typed else {},

@@ -1,13 +1,15 @@
 """Where one gear's tips cut into the other, off the line of action: in its fillets, or at its tips inside a ring gear."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
 from flankmap.core.pairs.geometry import GearPair
-from flankmap.core.parts.distance import nearest
+from flankmap.core.pairs.tips_and_roots import RootStock
+from flankmap.core.parts.distance import Nearest, nearest
 
 _STEPS = 4001
 """Along a tip's way through a space, so that they lie about a thousandth of a module apart."""
@@ -23,12 +25,32 @@ class Cut:
     """It lies in the outer half of the teeth."""
 
 
-def cut_by_mate(pair: GearPair, longer: float = 0.0) -> Cut:
+def cut_by_mate(pair: GearPair, longer: float = 0.0, stock: RootStock | None = None) -> Cut:
     """How deep the mate's tip edges, `longer` mm more than nominal, run into the gear while the flanks are in contact."""
+    edges = _tip_edges(pair.swapped, longer)
+    # Without a chamfer the two are one.
+    return _cut(pair, edges if abs(edges[1] - edges[0]) > _TOUCHING else edges[:1], stock)
+
+
+def clearing_diameter(pair: GearPair, longer: float, stock: RootStock | None) -> float | None:
+    """The mate's tip diameter, in hundredths, at which its tips just pass. None if a module less of them still cuts."""
+    mate, teeth = pair.mate, pair.swapped.teeth
+    diameters = round(2 * teeth.tip_radius, 2) - mate.sense * np.arange(1, 200 * teeth.module) / 100
+    diameters = diameters[diameters / 2 + mate.sense * longer > teeth.base_radius]
+
+    def passes(diameter: float) -> bool:
+        roll = np.array([teeth.roll(diameter / 2 + mate.sense * longer)])
+        return not _cut(pair, mate.involute_point(roll, np.array(mate.length / 2)), stock).depth
+
+    first = bisect_left(diameters.tolist(), True, key=passes)
+    return float(diameters[first]) if first < len(diameters) else None
+
+
+def _cut(pair: GearPair, tip_edges: Array, stock: RootStock | None) -> Cut:
     gear, mate = replace(pair.gear.full_ring, design=None), pair.swapped
     # The flanks meet in the pitch point when the gear has not turned; each then lies so far from its tooth's middle.
     own, other = (side.teeth.flank.angle(side.teeth.roll(side.pitch_radius)) for side in (pair, mate))
-    edges = _tip_edges(mate, longer)[:, None] * np.exp(-1j * other)
+    edges = tip_edges[:, None] * np.exp(-1j * other)
     edges = -edges if pair.sense > 0 else edges.conj()
     turn = _reach(pair, np.abs(edges)) * np.linspace(-1, 1, _STEPS) - np.angle(-pair.sense * edges)
     gear_turn = -pair.sense * turn * pair.mate.teeth / gear.teeth - own
@@ -36,10 +58,20 @@ def cut_by_mate(pair: GearPair, longer: float = 0.0) -> Cut:
     way = ((pair.mate_origin[0] + edges * np.exp(1j * turn)) * np.exp(1j * (gear.twist * z - gear_turn))).ravel()
     near = nearest(gear, np.column_stack([way.real, way.imag, np.full(len(way), z)]))
     # The other side of the teeth has the backlash, which is judged by itself.
-    depths = np.where(near.side > 0, -near.distance, 0)
+    depths = np.where(near.side > 0, _stock_met(pair, way, near, stock) - near.distance, 0)
     if depths.max() < _TOUCHING:
         return Cut(0.0)
-    return Cut(float(depths.max()), bool(gear.sense * (abs(way[depths.argmax()]) - gear.mean_radius) > 0))
+    at_tip = bool(gear.sense * (abs(way[depths.argmax()]) - gear.mean_radius) > 0)
+    return Cut(float(depths.max()), at_tip)
+
+
+def _stock_met(pair: GearPair, way: Array, near: Nearest, stock: RootStock | None) -> Array | float:
+    if stock is None:
+        return 0.0
+    normal = near.normal[:, 0] + 1j * near.normal[:, 1]
+    foot = way - near.distance * normal
+    following = np.abs((normal * foot.conj()).imag) / pair.teeth.base_radius
+    return stock.nearer(pair.gear.sense * np.abs(foot), following)
 
 
 def _tip_edges(pair: GearPair, longer: float) -> Array:

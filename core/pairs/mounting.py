@@ -1,9 +1,11 @@
 """The pair that two jobs describe. One that cannot mesh is refused, with the cause."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from flankmap.core.base.arrays import UM
-from flankmap.core.base.errors import JobError
+from flankmap.core.base.errors import JobError, PointsError
 from flankmap.core.inspection.limits import limits_of
 from flankmap.core.job.job import Job
 from flankmap.core.languages.message import joined, msg
@@ -19,11 +21,21 @@ _JAMMED = 0.01
 """In modules. Teeth that overlap by less may come from shifts rounded to two decimals; they fail, with their figures."""
 
 
+@contextmanager
+def naming_the_mate() -> Iterator[None]:
+    """An error in the mate's job or points says whose it is."""
+    try:
+        yield
+    except (JobError, PointsError) as error:
+        raise type(error)(msg("Mate: {text}", text=str(error))) from error
+
+
 def pair_of(job: Job, mate: Job) -> GearPair:
     pair = mounted(job, mate)
-    for own in (job, mate):
-        # Wrong limits are refused here; further on they would count as none.
-        limits_of(own)
+    # Wrong limits are refused here; further on they would count as none.
+    limits_of(job)
+    with naming_the_mate():
+        limits_of(mate)
     _check_mesh(pair, thickness_play(job)[1] + thickness_play(mate)[1])
     return pair
 

@@ -89,7 +89,8 @@ def _alone(face: Face) -> tuple[Face, float]:
     height = np.mean(
         values[top] - face.smooth(face.grid.sheet.position(s[top]), z[top]) - face.waviness.take(cells[top])
     )
-    gain = max(height / face.relief.take(cells[top]).mean(), 1)
+    # The points of the top were chosen for being high, so no more than their scatter is added.
+    gain = float(np.clip(height / face.relief.take(cells[top]).mean(), 1, 1 + face.scatter / peak))
     relief = np.where(face.relief > 0, gain * face.relief, face.relief)
     return replace(face, relief=relief), math.hypot(face.error, face.scatter / math.sqrt(count), (gain - 1) * peak / 2)
 

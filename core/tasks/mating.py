@@ -17,7 +17,7 @@ from flankmap.core.mating.pairing import pair_lots
 from flankmap.core.mating.roll_test import is_trace, roll_surface, roll_trace
 from flankmap.core.mating.surfaces import RealPart
 from flankmap.core.pairs.evaluation import evaluate_pair
-from flankmap.core.pairs.mounting import pair_of
+from flankmap.core.pairs.mounting import naming_the_mate, pair_of
 from flankmap.core.reports.outputs import write_outputs, write_table
 from flankmap.core.results.assembly import AssemblyResult, Pair
 from flankmap.core.results.inspection import Inspection
@@ -126,7 +126,10 @@ def mesh(
     """
     job, mate = job_of(job), job_of(mate)
     pair_of(job, mate)
-    result = evaluate_pair(RealPart(job, _surface(job, points)), RealPart(mate, _surface(mate, mate_points)))
+    gear = RealPart(job, _surface(job, points))
+    with naming_the_mate():
+        other = RealPart(mate, _surface(mate, mate_points))
+    result = evaluate_pair(gear, other)
     write_outputs(result, out, None, report)
     return result
 
