@@ -121,11 +121,8 @@ def scatter(count):
             if entry.uncertainty:
                 true = exact.find(entry.id, flank=entry.flank).value
                 found[entry.id].append((entry.value, entry.uncertainty, true, noise))
-    print(
-        "| Id | Values | Within U | Mean error | Median U | Good: fail, undecided | Bad: pass, undecided | Undecided when clear |\n"
-        + "|---" * 8
-        + "|"
-    )
+    print("| Id | Values | Within U | Mean error | Median U | Good: fail, undecided | Bad: pass, undecided ", end="")
+    print("| Undecided when clear |\n" + "|---" * 8 + "|")
     for id, rows in found.items():
         value, spread, true, noise = np.transpose(rows)
         cells = [
