@@ -38,7 +38,7 @@ def cylinder_excess(part: RealPart, region: Region) -> tuple[float, float]:
 
 
 def shows_fillets(part: RealPart) -> bool:
-    return part.inspection is not None and np.count_nonzero(part.inspection.deviations.on(Region.FILLET)) >= _FEWEST
+    return part.inspection is not None and int(part.inspection.deviations.on(Region.FILLET).sum()) >= _FEWEST
 
 
 @dataclass(frozen=True, eq=False)

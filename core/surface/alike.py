@@ -43,7 +43,7 @@ class Alike(NamedTuple):
 class _Fit(NamedTuple):
     gram: Array
     right: Array
-    count: int
+    points: int
     variance: float
 
 
