@@ -1,6 +1,7 @@
 """A gear with its mate, by clicks."""
 
 import math
+from dataclasses import replace
 
 import bodies
 import FreeCAD
@@ -35,8 +36,9 @@ def reading(pair, radius, z):
 
 
 def test_the_designers_walk_with_a_pair(document, tmp_path, expected_error):
-    pinion, wheel = (api.import_job(document, ROOT / f"examples/{name}.toml") for name in ("pinion", "wheel"))
-    api.set_part(wheel, flankmap.Gear(module=2, teeth=59, helix_angle=-15, length=15, bore_diameter=40))
+    pinion = api.import_job(document, ROOT / "examples/pinion.toml")
+    unshifted = flankmap.Gear(module=2, teeth=59, helix_angle=-15, length=15, bore_diameter=40)
+    wheel = api.make_part(document, replace(flankmap.load_job(ROOT / "examples/wheel.toml"), part=unshifted))
     FreeCADGui.Selection.clearSelection()
     user.press("FlankMap_Mesh")
     assert "The teeth jam at a centre distance of 85.0000 mm" in user.preview()
@@ -116,10 +118,14 @@ def test_the_gears_keep_their_places_until_the_mate_is_moved_into_mesh(document)
     assert [own.Placement for own in (shaft, body)] == places[:2]
     centre = global_placement(pinion).inverse().multVec(global_placement(wheel, [link]).Base)
     assert tuple(centre) == pytest.approx((-0.6 * 31, 0.8 * 31, 0))
-    normal = global_placement(pinion).Rotation.multVec(Vector(0, 0, 1))
-    height = normal.dot(global_placement(pinion).multVec(Vector(0, 0, 4)))
-    sections = [Part.getShape(own).slice(normal, height) for own in (shaft, link)]
-    gap = min(first.distToShape(second)[0] for first in sections[0] for second in sections[1])
+    into_pinion = global_placement(pinion).inverse()
+
+    def near_pitch_point(edge):
+        """On the upper end faces, which are level."""
+        return (into_pinion.multVec(edge.CenterOfMass) - Vector(-0.6 * 12, 0.8 * 12, 8)).Length < 3.9
+
+    own, other = (Part.Compound(list(filter(near_pitch_point, Part.getShape(own).Edges))) for own in (shaft, link))
+    gap = own.distToShape(other)[0]
     assert 2000 * gap == pytest.approx(value(pair, "backlash_min"), abs=1)
     document.undo()
     assert (link.Placement, link.Visibility, shaft.Visibility) == (places[2], True, True)
