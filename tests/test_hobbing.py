@@ -140,6 +140,14 @@ def test_a_brute_force_cut_agrees_with_the_envelope(surface, record_property):
     assert np.abs(left).max() < 0.055
 
 
+def test_deep_feed_marks_spread_the_local_widths_by_their_own_depth():
+    spline = {"kind": "involute-spline", "designation": "DIN 5480 W 20x2x30x8x8f", "length": 45}
+    result = flankmap.predict(job(spline, hob={"diameter": 63}, cutting={"feed": 3}, force={"radial": 0}))
+    low, high = (result.find(f"local_width_{end}").value for end in ("min", "max"))
+    depth = 1000 * 3**2 * math.sin(math.radians(30)) / (4 * 60.6)
+    assert high - low == pytest.approx(2 * depth / math.cos(math.radians(30)), rel=0.35)
+
+
 def test_bending_gives_a_barrel_and_no_eccentricity():
     result = predict(SPLINE, shaft=SHAFT, force={"radial": 600})
     assert values(result, "barrel").min() > 3

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -38,6 +38,8 @@ _NOTED = 0.003
 """Of the tooth depth."""
 _THINNEST = 0.25
 """A face may have this share of the usual density before its gaps count as holes."""
+_BEYOND_TRACES = 0.06
+"""Of their range: a prediction's traces come so near the corners that these lie no farther beyond it."""
 _STEP = msg("Searching the whole flanks")
 
 
@@ -62,6 +64,8 @@ class Face:
     unseen: Array
     known: Array
     """The cells of the face proper that the points speak for."""
+    bounds: tuple[float, float] | None = None
+    """That its values keep within."""
 
     @cached_property
     def form(self) -> Array:
@@ -77,7 +81,8 @@ class Face:
     @cached_property
     def values(self) -> Array:
         total = self.form + self.waviness if self.waves else self.form
-        return total if self.relief is None else total + self.relief
+        total = total if self.relief is None else total + self.relief
+        return total if self.bounds is None else total.clip(*self.bounds)
 
     @property
     def calm(self) -> bool:
@@ -179,7 +184,8 @@ def model_faces(
                     coherent |= strip & (draft.residual > _STRIP_SPREAD * np.median(draft.residual[strip]))
             own = max(counts[number] / sheet.area, _THINNEST * density)
             unseen = holes(grid, draft.counts, min(own, density)) if scanned else np.zeros(grid.shape, bool)
-            each[number] = _face(grid, draft, coherent, unseen, scanned)
+            face = _face(grid, draft, coherent, unseen, scanned)
+            each[number] = _within_its_points(face) if exact and not scanned else face
     return Faces(grid, each, scanned, density, any(d.smooth.spare or len(d.cells) >= FEW for d in every), patchy)
 
 
@@ -217,6 +223,13 @@ def _face(grid: Grid, draft: Draft, coherent: Array, unseen: Array, scanned: boo
     known = ~unseen & _reached(grid, draft.points, scanned)
     known &= ~draft.broken if relief is None else ~draft.broken | (relief > draft.threshold)
     return Face(grid, draft.points, strays, scatter, draft.smooth, tuple(waves), relief, unseen, known)
+
+
+def _within_its_points(face: Face) -> Face:
+    """A few profiles meet deep feed marks at chance phases, and a form through them swings far out between them."""
+    low, high = float(face.points.deviation.min()), float(face.points.deviation.max())
+    margin = _BEYOND_TRACES * (high - low)
+    return replace(face, bounds=(low - margin, high + margin))
 
 
 def _crowded(grid: Grid, draft: Draft, residual: Array, scatter: float) -> Array:
