@@ -4,6 +4,7 @@ The regime that looks best is predicted in full, with its lot if a yield is requ
 interpolation is carried over to the other regimes, part by part, and the one that then looks best is tried next.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -25,10 +26,12 @@ from flankmap.core.results.causes import Cause, RankedCauses
 from flankmap.core.results.prediction import FastestRegime, Prediction, RegimeMap
 from flankmap.core.results.ranking import severity
 
-_ATTEMPTS = 6
+_ATTEMPTS = 8
 """Regimes that are tried in full. If none has held by then, the last takes the safest in place of the fastest."""
 _LEAST_MISS = 1.03
 """A regime that fails in full is taken to use at least this much of its tolerance, so that it is not tried again."""
+_TRUSTED_FAILURES, _STEP_BACK = 1, 1.25
+"""After more failed trials than this the interpolation is in doubt, and the next takes so many times as long."""
 _WORTH_A_TRIAL = 0.98
 """Once a regime holds, another is tried only if it takes less than this share of the time."""
 _MOST_INFEED = 2000.0
@@ -107,6 +110,15 @@ def _centring(use: Array, per_infeed: Array) -> Array:
     return np.asarray(low.round() + 0.0)
 
 
+def _least_minutes(regimes: Regimes, trials: Sequence[_Trial], best: _Trial | None) -> float:
+    """Of the next trial. Deep feed marks make local sizes erratic, and all trials would be spent next to each other."""
+    held = math.inf if best is None else regimes.minutes[best.index]
+    failed = [minutes for own in trials if not own.holds and (minutes := float(regimes.minutes[own.index])) < held]
+    if len(failed) <= _TRUSTED_FAILURES:
+        return 0.0
+    return _STEP_BACK * max(failed) if best is None else math.sqrt(max(failed) * held)
+
+
 def _check(job: Job) -> None:
     if job.force.measured:
         raise JobError(
@@ -132,7 +144,7 @@ def fastest(job: Job) -> Prediction:
     best, safest = None, False
     while True:
         use, infeed = _outlook(job, uses, trials)
-        hopeful = regimes.allowed & (use <= 1)
+        hopeful = regimes.allowed & (use <= 1) & (regimes.minutes >= _least_minutes(regimes, trials, best))
         if best is not None:
             hopeful &= regimes.minutes < _WORTH_A_TRIAL * regimes.minutes[best.index]
         if len(trials) == _ATTEMPTS or (not hopeful.any() and (best or safest)):
