@@ -9,7 +9,6 @@ from bodies import cylinder, level, stepped
 import flankmap
 from flankmap.workbench import api
 from flankmap.workbench.compat import QtWidgets
-from flankmap.workbench.panels.camera import look_from
 
 
 def test_a_hob_keeps_off_the_other_teeth_of_its_body(document):
@@ -62,7 +61,8 @@ def test_the_walk_of_a_hobbed_gear(document):
     user.enter(measured="none", chuck_diameter="320")
     assert "A hob of ⌀ 65.5 mm would clear" in user.preview()
     FreeCADGui.Selection.clearSelection()
-    look_from(hobbing, (0.25, -1, 0.3))
+    # The view takes in the chuck by itself.
+    assert user.view().getCameraNode().height.getValue() > 320
     user.screenshot("technologist-collision")
     user.enter(chuck_diameter="160", grinding_stock="120")
     assert "step at the root" in user.preview()

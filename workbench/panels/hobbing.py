@@ -20,7 +20,7 @@ from flankmap.workbench.objects.inspection import InspectionObject
 from flankmap.workbench.objects.part import is_feature
 from flankmap.workbench.objects.result import show_alone
 from flankmap.workbench.panels.base import ComputingPanel, PlainLabel
-from flankmap.workbench.panels.camera import fit_view
+from flankmap.workbench.panels.camera import fit_view, look_from
 from flankmap.workbench.panels.choices import Choice, ObjectChoice
 from flankmap.workbench.panels.diagnosis import diagnosis_buttons
 from flankmap.workbench.panels.files import ask_to_open, ask_to_save, file_types
@@ -35,6 +35,7 @@ from flankmap.workbench.views.hobbing import BENT, DIFFERENCE, MEASURED, SURFACE
 
 _BLANKS = msg("A blank field means what it shows in grey. An error that is left blank is taken as absent.")
 _CHARACTERISTICS_SHOWN = 8
+_BESIDE_THE_HOB = (0.25, -1, 0.3)
 _PROFILES = file_types((msg("Machine profile"), "*.toml"))
 
 
@@ -61,6 +62,7 @@ class HobbingPanel(ComputingPanel):
     def __init__(self, part: Any, obj: Any = None) -> None:
         super().__init__(part.Document, msg("Hobbing: {label}", label=part.Label), "hobbing")
         self.part, self.obj = part, obj
+        self.shows_fault = False
         job = _first_job(part) if obj is None else obj.Proxy.inputs(obj).job
         self.forms = HobbingForms(job, bool(part.Proxy.shaft(part)), self.timer.start)
         self.segments, self.regime = self.forms.segments, self.forms.sections[REGIME]
@@ -138,6 +140,16 @@ class HobbingPanel(ComputingPanel):
         result = api.result_of(self.obj)
         self.forms.explain_blanks(result.job)
         show_verdict(self.message, result)
+        self._follow_fault(result)
+
+    def _follow_fault(self, result: Prediction) -> None:
+        """A set-up that cannot work is drawn with its shaft and hob, which need a much wider view than the teeth."""
+        fault = bool(result.process.room and result.process.room.faults)
+        if fault and not self.shows_fault:
+            look_from(self.obj, _BESIDE_THE_HOB)
+        elif self.shows_fault and not fault:
+            fit_view(self.document)
+        self.shows_fault = fault
 
     def show_surface(self) -> None:
         self.apply()
