@@ -19,6 +19,7 @@ from flankmap.core.reports.summary import verdict_line
 from flankmap.workbench import api
 from flankmap.workbench.objects.base import Proxy, is_a, objects_with
 from flankmap.workbench.objects.faces import FacesObject
+from flankmap.workbench.objects.hobbing import HobbingObject
 from flankmap.workbench.objects.measurement import MeasurementObject
 from flankmap.workbench.objects.part import PartObject
 from flankmap.workbench.objects.result import ResultObject
@@ -127,6 +128,9 @@ def test_every_object_opens_its_panel_and_recomputes(document, tmp_path, name):
             if new.id in ("tooth_load", "centring_load"):
                 # They follow from the flanks' model, which was another one.
                 assert new.value == pytest.approx(old.value, rel=0.01, abs=5), (obj.Name, new, old)
+            elif new.id == "flatness" and is_a(obj, HobbingObject):
+                # The predicted feed marks have been corrected.
+                assert new.value == pytest.approx(old.value, abs=1), (obj.Name, new, old)
             elif (new.uncertainty or 0) < 0.05 or new.id in ("width", "minor_diameter", "major_diameter"):
                 assert new.value == pytest.approx(old.value, abs=max(new.uncertainty or 0, 0.2)), (obj.Name, new, old)
 
