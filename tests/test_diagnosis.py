@@ -105,7 +105,8 @@ def test_a_lot_by_the_command_line(tmp_path, monkeypatch, capsys):
         np.savetxt(f"lot/{number}.xyz", measured(real, count=800, seed=number))
     (tmp_path / "lot/11.xyz").write_text("no points")
     assert main(["diagnose", "job.toml", "lot", "--out", "out", "--no-report"]) == 0
-    assert "rests on 2 of 3 parts" in capsys.readouterr().out
+    said = capsys.readouterr().out
+    assert "rests on 2 of 3 parts" in said and "the measured parts are not judged here" in said
     causes = {
         own["name"]: own["course"]
         for own in json.loads((tmp_path / "out/result.json").read_text())["diagnosis"]["causes"]

@@ -177,3 +177,20 @@ def test_a_disc_between_yielding_centres_is_warned_of(support, tilts):
     result = flankmap.predict(job(gear, **tables))
     assert (abs(result.find("fHb", 1, "left").value) > 1) == tilts
     assert any("the part tilts" in note for note in result.notes) == tilts
+
+
+def test_the_hobs_own_arbor_must_fit_it():
+    def on_arbor(diameter, width):
+        machine = {"arbor_length": 150, "arbor_diameter": diameter}
+        return path(PINION, [(20, 31.2)], 0, {"width": width}, machine=machine)
+
+    # The hob is 4.5 mm deep in the blank, and an arbor that is 1 mm less in radius would be 3.5 mm deep.
+    assert on_arbor(27, 70).room(0).collision is None and on_arbor(68, 20).room(0).collision.of_arbor
+    with pytest.raises(flankmap.JobError, match="wider than its arbor"):
+        on_arbor(27, 160).room(0)
+
+
+def test_a_loose_bore_and_a_worn_out_hob_stand_in_the_verdict():
+    tables = {"hob": {"gashes": 12}, "cutting": {"speed": 300, "feed": 1}, "tolerances": {"limits": {"Fr": 50}}}
+    line = verdict_line(flankmap.predict(set_up(PINION | {"bore_diameter": 12}, [(60, 10)], 20, **tables)))
+    assert "bore of ⌀ 12 mm on an arbor of ⌀ 10 mm" in line and "once it is worn out" in line

@@ -202,9 +202,9 @@ def _hob_notes(process: Process) -> list[str]:
     if hob.accuracy_class is not None:
         notes.append(
             msg(
-                "With DIN 3968 class {name} at its limits, the hob has an eccentricity of {runout:g} µm, a wobble of"
-                " {wobble:g} µm, a gash spacing error of {gashes:g} µm and a pressure angle error of {angle:g}°. The"
-                " limits rest on one source, and hold for single-start hobs only.",
+                "With DIN 3968 class {name} at its limits, the hob has an eccentricity of {runout:.1f} µm, a wobble of"
+                " {wobble:.1f} µm, a gash spacing error of {gashes:.1f} µm and a pressure angle error of {angle:g}°."
+                " The limits rest on one source, and hold for single-start hobs only.",
                 name=hob.accuracy_class,
                 runout=actual.machine.hob_runout,
                 wobble=actual.machine.hob_wobble,

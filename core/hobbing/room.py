@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from flankmap.core.base.arrays import UM
 from flankmap.core.base.errors import JobError
 from flankmap.core.hobbing.bodies import arbor_diameter, groove_width, shaft_bodies, support_bodies, thin_bodies
 from flankmap.core.hobbing.forces import Regime
@@ -20,6 +21,8 @@ _TRIALS = 16
 """Of smaller hobs. Both a large and a small one can collide, since a small one brings its arbor nearer."""
 _HOB_STEP = 0.5
 """mm, to which the diameter that clears is rounded down."""
+_LOOSEST_BORE = 0.1
+"""mm. An arbor that is thinner than the bore by more does not centre it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +70,15 @@ class HobPath:
         machine, hob = self.job.machine, self.hob
         if machine.arbor_length is None or machine.arbor_diameter is None:
             return None
+        if machine.arbor_length < (self.regime.hob.width or 0):
+            raise JobError(
+                msg("The hob is wider than its arbor is long. Check [hob] width and [machine] arbor_length.")
+            )
         more = max(machine.arbor_length - (self.regime.hob.width or 2 * hob.radius), 0) / 2
-        radius = min(machine.arbor_diameter / 2, hob.radius - self.work.geometry.depth)
+        radius = machine.arbor_diameter / 2
+        if self.regime.hob.diameter is None:
+            # The real hob is large enough for its arbor.
+            radius = min(radius, hob.radius - self.work.geometry.depth)
         return replace(hob, radius=radius, span=(hob.span[0] - more, hob.span[1] + more))
 
     def _allowance(self, found: Separations) -> float:
@@ -169,7 +179,16 @@ class HobPath:
                 findings.notes.append(
                     msg("The hob's run-out cuts into this: {body}.", body=body.name(work.teeth_start))
                 )
-        if (diameter := arbor_diameter(self.job, work)) and not work.geometry.body_radius:
+        diameter, bore = arbor_diameter(self.job, work), 2 * work.geometry.body_radius
+        if diameter and not bore:
             findings.unchecked.append(
                 msg("that the gear has a bore for its arbor of ⌀ {diameter:g} mm", diameter=diameter)
+            )
+        elif diameter and bore - diameter > _LOOSEST_BORE + self.job.blank.bore_clearance * UM:
+            findings.unchecked.append(
+                msg(
+                    "what centres the bore of ⌀ {bore:g} mm on an arbor of ⌀ {diameter:g} mm",
+                    bore=bore,
+                    diameter=diameter,
+                )
             )

@@ -106,6 +106,8 @@ class Setup:
             findings.rows.append(entry)
         self._path.remark(findings)
         self._remark_on_grinding(findings)
+        if self.process.wear[-1] > 1:
+            findings.unchecked.append(msg("what the hob does to the teeth once it is worn out"))
         findings.notes += self._notes()
 
     def _remark_on_grinding(self, findings: Findings) -> None:

@@ -77,6 +77,8 @@ def fit_sentences(diagnosis: Diagnosis) -> list[str]:
     unseen = [e.name.words for e in diagnosis.unknowns if e.remark in (Remark.HIDDEN, Remark.NOT_MEASURED)]
     if unseen:
         sentences.append(msg("This measurement and its datum cannot show: {unknowns}.", unknowns=joined(", ", unseen)))
+    if any(entry.remark is Remark.HIDDEN and entry.name.declared.rigid for entry in diagnosis.unknowns):
+        sentences.append(msg("To see how the blank was clamped, take its bore or its journals as the datum."))
     return sentences
 
 

@@ -144,12 +144,11 @@ def _sentences(result: Prediction) -> list[str]:
     process = result.process
     sentences = [] if result.search is None else [_search_sentence(result.search)]
     sentences += fault_lines(result)
+    load = {"force": max(map(abs, process.forces.radial)), "deflection": max(result.deflection.radial_um)}
     sentences.append(
-        msg(
-            "Radial force up to {force:.0f} N, deflection up to {deflection:.1f} µm.",
-            force=max(map(abs, process.forces.radial)),
-            deflection=max(result.deflection.radial_um),
-        )
+        msg("Radial force up to {force:.0f} N, deflection up to {deflection:.1f} µm.", **load)
+        if result.job.cutting.passes == 1
+        else msg("Last pass: radial force up to {force:.0f} N, deflection up to {deflection:.1f} µm.", **load)
     )
     if process.minutes is not None:
         sentences.append(

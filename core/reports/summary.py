@@ -138,6 +138,8 @@ def verdict_parts(result: Verdicts) -> tuple[str, str]:
     line, lot = _verdict(result), own.lot if (own := _prediction(result)) else None
     if lot is not None and lot.percent is not None:
         line += ". " + msg("That is without the spreads; with them, {percent:.1f} % pass", percent=lot.percent)
+    if own is not None and own.diagnosis is not None and own.diagnosis.parts:
+        line += ". " + msg("That is the prediction for the lot's mean; the measured parts are not judged here")
     if (measured := _measured_beside(result)) is not None:
         line += ". " + _OF_THE_MEASURED[measured.verdict]
     return line, "" if result.verdict is Verdict.NONE else not_checked(result.unchecked)
