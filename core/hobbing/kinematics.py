@@ -199,7 +199,9 @@ class Contact:
         """How far the worm has fallen away from its rack there, as a displacement. This makes the feed marks."""
         motion, angle = self.motion, self.miss / self.radius
         # A thread advances with the angle round the hob, and the rack's tooth with that angle's tangent.
-        lag = motion.lead / (2 * math.pi) * angle**2 * (angle / 3 + self._touched / (2 * self.radius))
+        lag = (
+            motion.hob.sense * motion.lead / (2 * math.pi) * angle**2 * (angle / 3 + self._touched / (2 * self.radius))
+        )
         fall: Array = self.miss * angle / 2 - motion.sideways(lag)
         return fall
 

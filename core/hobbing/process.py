@@ -82,7 +82,7 @@ class Process:
                     "or remove it."
                 )
             )
-        used, left_standing = job.hob.wear, np.zeros(1)
+        motion, used, left_standing = Kinematics.of(rack, job.hob, job.cutting), job.hob.wear, np.zeros(1)
         for cut in cuts:
             lines = influence(work, cut.ahead, cut.behind)
             wear = np.full(len(lines.z), used)
@@ -102,9 +102,9 @@ class Process:
                 )
                 forces = np.outer(regime.full_forces(cut, job.force, job.shaft.material), share)
             forces *= job.machine.force_scale
-            along = _elastic(job, rack, lines, forces)
+            along = _elastic(job, motion, lines, forces)
             left_standing = np.sum(list(along.values()), axis=0).real
-        along |= _settings(job, rack, lines)
+        along |= _settings(job, motion, lines)
         process = cls(job, rack, regime, work, cuts, lines, forces, wear, along, _aim(job))
         # These refuse a hob that cannot be, before anything else is read or worked out.
         _ = process.motion, process.actual
@@ -205,19 +205,27 @@ class Process:
         return not WAVES.isdisjoint(self._disturbances)
 
 
-def _turn_by_slope(rack: Rack, slope: Array) -> Array:
-    """Where the work slopes away from the hob, its rim moves along the axis, and that turns a helical flank."""
-    return 1j * rack.geometry.twist * rack.radius**2 * slope
+def _by_slope(motion: Kinematics, slope: Array) -> Array:
+    """The displacement that does to the flanks what this slope of a displacement along the axis does."""
+    rack, teeth = motion.rack, motion.rack.geometry.involute
+    # Where the work slopes away from the hob, its rim moves along the axis, and that turns a helical flank.
+    turned = 1j * rack.geometry.twist * rack.radius**2 * slope.real
+    if teeth is None:
+        return turned
+    # A slope across swivels the hob. That changes the thickness of teeth that it cuts off its reference cylinder.
+    off_reference = rack.geometry.radii[0] + motion.outside_radius - rack.radius - motion.reference_radius
+    lever = off_reference * math.sin(motion.lead_angle) / math.tan(teeth.pressure_angle) ** 2
+    return np.asarray(turned + lever * slope.imag)
 
 
-def _elastic(job: Job, rack: Rack, lines: Influence, forces: Array) -> dict[Cause, Array]:
-    radial, tangential, axial = forces
+def _elastic(job: Job, motion: Kinematics, lines: Influence, forces: Array) -> dict[Cause, Array]:
+    rack, (radial, tangential, axial) = motion.rack, forces
     moment, torque = axial * rack.radius, tangential * rack.radius
 
     def give(by_force: Array, by_moment: Array, tilt: Array) -> Array:
         # The work gives way along the force; against it, the hob then lies farther out, and clockwise.
         moved = by_force * (radial - 1j * tangential) + by_moment * moment
-        turned: Array = moved + _turn_by_slope(rack, by_moment * radial + tilt * moment)
+        turned: Array = moved + _by_slope(motion, by_moment * (radial - 1j * tangential) + tilt * moment)
         return turned
 
     own = give(lines.own_force, lines.own_moment, lines.own_tilt)
@@ -230,7 +238,7 @@ def _elastic(job: Job, rack: Rack, lines: Influence, forces: Array) -> dict[Caus
     }
 
 
-def _settings(job: Job, rack: Rack, lines: Influence) -> dict[Cause, Array]:
+def _settings(job: Job, motion: Kinematics, lines: Influence) -> dict[Cause, Array]:
     machine, cutting, ones = job.machine, job.cutting, np.ones(len(lines.z), complex)
     offsets = {
         Role.TAILSTOCK: complex(machine.tailstock_offset_radial, -machine.tailstock_offset_tangential),
@@ -242,7 +250,7 @@ def _settings(job: Job, rack: Rack, lines: Influence) -> dict[Cause, Array]:
     )
     warm = -math.expm1(-(cutting.place_in_lot - 1) / machine.warm_up_parts)
     return {
-        Cause.ALIGNMENT: aligned + _turn_by_slope(rack, slope.real),
+        Cause.ALIGNMENT: aligned + _by_slope(motion, slope),
         Cause.SEATS: UM * (machine.front_seat_offset + machine.rear_seat_offset) / 2 * ones,
         Cause.INFEED: -UM * cutting.infeed * ones,
         Cause.DIFFERENTIAL: 1j * UM * machine.differential_error / GAUGE_LENGTH * lines.z,

@@ -200,9 +200,13 @@ class Topography:
                 break
             kept = clean
         self.noise = scatter * math.sqrt(len(rows) / max(len(rows) - design.shape[1], 1))
-        # The twist needs points off both centre lines; a cross of two traces has none.
+        # The twist needs points off both centre lines; a cross of two traces has none. Marks that the model cannot
+        # follow unsettle it as scatter does.
         if inverse[-1] * min(len(rows), 200) < 100:
-            scale, error = 4 * self.ranges[0].slope_length / self.ranges[0].length, self.scatter or math.nan
+            scale, error = (
+                4 * self.ranges[0].slope_length / self.ranges[0].length,
+                max(self.scatter or math.nan, self.noise),
+            )
             self.twist = scale * float(self._terms[-1]), scale * error * math.sqrt(inverse[-1])
         else:
             self._terms[-1] = 0
