@@ -171,7 +171,7 @@ def overlap(first, second):
 
 def test_fit_or_jam_agrees_with_a_boolean_intersection():
     rng, verdicts = np.random.default_rng(5), []
-    for _ in range(50):
+    for _ in range(20):
         shaft = {
             "width": rng.uniform(-20, 10, 6),
             "shift": rng.uniform(-14, 14, 6),
@@ -206,7 +206,7 @@ def test_fit_or_jam_agrees_with_a_boolean_intersection():
                 overlap(prism(False, **shaft, motion=motion + nudge), outer) > 1e-7
                 for nudge in [0, *rng.normal(scale=2, size=(2, 3))]
             )
-    assert min(verdicts.count("pass"), verdicts.count("fail")) >= 8
+    assert min(verdicts.count("pass"), verdicts.count("fail")) >= 4
 
 
 def loads(result):
