@@ -216,6 +216,9 @@ class Table:
     def __post_init__(self) -> None:
         for name, key in self.schema().items():
             value = getattr(self, name)
+            if value is key.default:
+                # Most keys are, and a drawn lot makes thousands of tables.
+                continue
             try:
                 object.__setattr__(self, name, key.default if value is None else key.checked(value))
             except ValueError as error:

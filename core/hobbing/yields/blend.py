@@ -29,6 +29,8 @@ _MOST_WHOLE, _MOST_TEXTURES = 40, 12
 """The first is a tenth of the spots, so that a blend that meets them also holds between them."""
 _TEXTURES_PROBED = 80
 """The texture is probed on so many parts, and fitted for the others."""
+_THINNED = 3
+"""If it cannot be fitted, it is probed on all parts, at every third spot. That still leaves ten for each whole one."""
 _TELLING, _MOST_TERMS = 0.05, 24
 """A term joins that fit if it explains this share of what is left. By chance it would explain a quarter of that."""
 _DAMPING = 1e-4
@@ -51,9 +53,9 @@ class Blend:
         random, regions = np.random.default_rng(0), sample.spots.region
         rows = [random.permutation(np.flatnonzero(regions == region))[:count] for region, count in _PROBES.items()]
         spots = sample.spots[np.concatenate(rows)]
-        errors = _cut(first_order, draws, range(len(draws)), spots)
+        errors, textures, candidates = _probed(draws, spots)
         whole, shares = _spanning(errors, errors, _CLOSE, _MOST_WHOLE)
-        textured, texture_shares = _spanning(*_textures(draws, spots), _CLOSE_TEXTURE, _MOST_TEXTURES)
+        textured, texture_shares = _spanning(textures, candidates, _CLOSE_TEXTURE, _MOST_TEXTURES)
         smooth, marks = _cut(first_order, draws, whole, sample.spots), _cut(texture, draws, textured, sample.spots)
         surfaces = np.concatenate([smooth + marks[0], smooth[0] + marks[1:]])
         shares = np.hstack([shares, texture_shares])
@@ -83,19 +85,25 @@ def _cut(cut: _Cut, draws: Draws, parts: Iterable[int], spots: Spots) -> Array:
     return np.array(found)
 
 
-def _textures(draws: Draws, spots: Spots) -> tuple[Array, Array]:
-    """Of all parts; and the same with only those that were probed, where the others are like the first."""
+def _probed(draws: Draws, spots: Spots) -> tuple[Array, Array, Array]:
+    """All parts' errors and textures; and the textures of only those that were probed, with the others like the first."""
     probed = np.linspace(0, len(draws) - 1, min(_TEXTURES_PROBED, len(draws))).astype(int)
     known = _cut(texture, draws, probed, spots)
     terms = _telling(_terms(draws, draws.inputs()), probed, known)
     fitted = known.mean(axis=0) + (terms - terms[probed].mean(axis=0)) @ _slopes(terms[probed], known)
     if np.sqrt(np.mean((fitted[probed] - known) ** 2)) > _CLOSE_TEXTURE:
         # As where the feed varies, which moves the marks.
-        every = _cut(texture, draws, range(len(draws)), spots)
-        return every, every
+        few = np.arange(0, len(spots.z), _THINNED)
+
+        def both(process: Process, spots: Spots) -> Array:
+            smooth = first_order(process, spots)
+            return np.append(smooth, excess(process, spots[few]) - smooth[few])
+
+        errors, every = np.hsplit(_cut(both, draws, range(len(draws)), spots), [len(spots.z)])
+        return errors, every, every
     candidates = np.tile(known[0], (len(draws), 1))
     candidates[probed] = fitted[probed] = known
-    return fitted, candidates
+    return _cut(first_order, draws, range(len(draws)), spots), fitted, candidates
 
 
 def _spanning(probed: Array, candidates: Array, close: float, most: int) -> tuple[list[int], Array]:
