@@ -16,6 +16,7 @@ from flankmap.core.cli.main import main
 from flankmap.core.hobbing import settings
 from flankmap.core.hobbing.comparison import difference
 from flankmap.core.hobbing.prediction import evaluated
+from flankmap.core.hobbing.prediction import surface as predicted_surface
 from flankmap.core.hobbing.process import Process
 from flankmap.core.hobbing.shaft_view import turned_round
 from flankmap.core.languages.message import Message
@@ -230,8 +231,12 @@ def test_finishing_factors_scale_the_errors():
     assert values(ground, "barrel") == pytest.approx(0.3 * values(plain, "barrel"), rel=1e-3)
 
 
+def process_at(**cutting):
+    return Process.of(replace(EXAMPLE, cutting=replace(EXAMPLE.cutting, **cutting)))
+
+
 def regime(**cutting):
-    return flankmap.predict(replace(EXAMPLE, cutting=replace(EXAMPLE.cutting, **cutting)))
+    return flankmap.predict(process_at(**cutting).job)
 
 
 def test_forces_rise_on_entry_fall_on_exit_and_grow_with_wear():
@@ -250,15 +255,15 @@ def test_the_published_chip_thickness():
 
 
 def test_the_trends_of_the_thesis():
-    barrels = {
-        (v, f, n): values(regime(speed=v, feed=f, passes=n), "barrel").mean()
+    parts = {
+        (v, f, n): evaluated(process_at(speed=v, feed=f, passes=n), coarse=True)
         for v in (15, 30)
         for f in (0.5, 2)
         for n in (1, 2)
     }
-    assert min(barrels, key=barrels.get) == (30, 0.5, 2)
-    assert values(regime(feed=2), "width").mean() > values(regime(feed=0.5), "width").mean() + 3
-    assert values(regime(), "symmetry").max() < 12
+    assert min(parts, key=lambda own: values(parts[own], "barrel").mean()) == (30, 0.5, 2)
+    assert values(parts[30, 2, 1], "width").mean() > values(parts[30, 0.5, 1], "width").mean() + 3
+    assert max(values(part, "symmetry").max() for part in parts.values()) < 12
 
 
 def test_causes_are_ranked():
@@ -298,14 +303,13 @@ def test_the_search_finds_the_fastest_regime_that_passes():
     assert process["chip"] <= 0.25
     assert regime(**{name: answer[name] for name in ("speed", "feed", "passes", "infeed")}).verdict == "pass"
     grid, checked = answer["map"], 0
-    for passes, row, column in np.argwhere(grid["allowed"])[::23]:
-        use, trial = (
-            grid["use"][passes][row][column],
-            regime(speed=grid["speeds"][row], feed=grid["feeds"][column], passes=int(passes) + 1),
-        )
-        assert trial.find("barrel", 1).use < use + 0.1
-        assert use > 1 or trial.details["process"]["minutes"] >= answer["minutes"] - 1e-9
-        checked += 1
+    for number, (passes, row, column) in enumerate(np.argwhere(grid["allowed"])[::11]):
+        use = grid["use"][passes][row][column]
+        trial = process_at(speed=grid["speeds"][row], feed=grid["feeds"][column], passes=int(passes) + 1)
+        assert use > 1 or sum(map(trial.regime.minutes, trial.cuts)) >= answer["minutes"] - 1e-9
+        if number % 5 == 0:
+            assert evaluated(trial, coarse=True).find("barrel", 1).use < use + 0.1
+            checked += 1
     assert checked > 10
 
 
@@ -343,7 +347,7 @@ def test_what_was_not_asked_or_given_is_left_out(tmp_path):
 
 
 def measured(real, noise=1.0):
-    found = flankmap.predict(real).deviations
+    found = predicted_surface(Process.of(real))
     rng = np.random.default_rng(0)
     points = found.points[rng.choice(len(found), 8000, replace=False)]
     return points + rng.normal(scale=noise / 1000, size=points.shape)

@@ -42,7 +42,7 @@ _TABLES = ("blank", "hob", "cutting", "machine")
 def diagnose(job: Job, inspection: Inspection, unknowns: Sequence[str] | None = None) -> tuple[Diagnosis, Job]:
     """Without named `unknowns`, those are fitted that the part shows clearly. The job is the fitted one."""
     named = _named(unknowns)
-    fit = fit_part(_written_out(job), inspection, named, ())
+    fit = fit_part(_with_keys_stated(job), inspection, named, ())
     return _diagnosis(job, [fit], fit.agreement.fits or bool(named))
 
 
@@ -56,7 +56,7 @@ def diagnose_lot(
         try:
             if isinstance(inspection, str):
                 raise JobError(inspection)
-            fits.append(fit := fit_part(_written_out(job), inspection, named, expected))
+            fits.append(fit := fit_part(_with_keys_stated(job), inspection, named, expected))
         except JobError as error:
             fits.append(None)
             members.append(LotMember(name, str(error)))
@@ -85,7 +85,7 @@ def _named(names: Sequence[str] | None) -> list[Unknown]:
     return [Unknown(name) for name in names or ()]
 
 
-def _written_out(job: Job) -> Job:
+def _with_keys_stated(job: Job) -> Job:
     """With the keys that follow from others stated, so that each can be changed alone."""
     job = with_class(job)
     if job.machine.hob_wobble and job.machine.hob_wobble_angle is None:
@@ -98,7 +98,7 @@ def _diagnosis(job: Job, parts: Sequence[PartFit | None], adjust: bool, lot: boo
     findings = [_Finding(name, job, parts, lot) for name in Unknown]
     fitted, agreement = job, _together([fit.agreement for fit in fits])
     if changed := [own for own in findings if adjust and own.contradicts]:
-        fitted = _written_out(job)
+        fitted = _with_keys_stated(job)
         for own in changed:
             fitted = own.applied(fitted)
     causes = [cause for own in findings if agreement.fits and (cause := own.cause(fitted))]

@@ -19,7 +19,7 @@ from flankmap.core.parts.geometry import Geometry
 from flankmap.core.standards.hob_materials import HOB_MATERIALS
 from flankmap.core.standards.materials import MATERIALS
 
-_SMALLEST_HOB = 3
+_IMPOSSIBLE_HOB = 3
 """In tooth depths. Two of them go to the hob's own teeth, so a diameter up to this leaves it next to no core."""
 _TABLE_SWING = 0.25
 """Of the peak cutting force: how far the two flanks' chips pull the table either way. Summed chips give 0.17 to 0.32."""
@@ -77,7 +77,7 @@ class Regime:
     cutting: Cutting
 
     def __post_init__(self) -> None:
-        if self.hob.diameter is not None and self.hob.diameter <= _SMALLEST_HOB * self.rack.geometry.depth:
+        if self.hob.diameter is not None and self.hob.diameter <= _IMPOSSIBLE_HOB * self.rack.geometry.depth:
             raise JobError(
                 msg(
                     "A hob of {diameter:g} mm is too small for teeth of this depth. Check [hob] diameter, in mm.",
