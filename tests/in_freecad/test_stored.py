@@ -24,6 +24,7 @@ from flankmap.workbench.objects.measurement import MeasurementObject
 from flankmap.workbench.objects.part import PartObject
 from flankmap.workbench.objects.result import ResultObject
 
+ACROSS_THE_MARKS = ("flatness", "flank_max", "minor_roundness", "minor_runout", "minor_taper")
 KINDS = {
     "format-1": "StraightSpline InvoluteSpline Gear Measurement Inspection Hobbing Assembly Roll",
     "format-1-more": "StraightSpline Gear DataTable Measurement Inspection Hobbing Roll Faces",
@@ -128,9 +129,9 @@ def test_every_object_opens_its_panel_and_recomputes(document, tmp_path, name):
             if new.id in ("tooth_load", "centring_load"):
                 # They follow from the flanks' model, which was another one.
                 assert new.value == pytest.approx(old.value, rel=0.01, abs=5), (obj.Name, new, old)
-            elif new.id == "flatness" and is_a(obj, HobbingObject):
-                # The predicted feed marks have been corrected.
-                assert new.value == pytest.approx(old.value, abs=1), (obj.Name, new, old)
+            elif is_a(obj, HobbingObject) and new.id.startswith(ACROSS_THE_MARKS):
+                # The predicted feed marks have been corrected. They are 5 µm deep in these roots.
+                assert new.value == pytest.approx(old.value, abs=1.5), (obj.Name, new, old)
             elif (new.uncertainty or 0) < 0.05 or new.id in ("width", "minor_diameter", "major_diameter"):
                 assert new.value == pytest.approx(old.value, abs=max(new.uncertainty or 0, 0.2)), (obj.Name, new, old)
 
