@@ -209,7 +209,7 @@ def _by_slope(motion: Kinematics, slope: Array) -> Array:
     """The displacement that does to the flanks what this slope of a displacement along the axis does."""
     rack, teeth = motion.rack, motion.rack.geometry.involute
     # Where the work slopes away from the hob, its rim moves along the axis, and that turns a helical flank.
-    turned = 1j * rack.geometry.twist * rack.radius**2 * slope.real
+    turned: Array = 1j * rack.geometry.twist * rack.radius**2 * slope.real
     if teeth is None:
         return turned
     # A slope across swivels the hob. That changes the thickness of teeth that it cuts off its reference cylinder.
