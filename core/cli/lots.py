@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flankmap.core.base.errors import FlankMapError
-from flankmap.core.cli.run import BAD_INPUT, OUT_OF_TOLERANCE, exit_status, job_of, say, write
+from flankmap.core.cli.console import BAD_INPUT, OUT_OF_TOLERANCE, exit_status, job_of, say, write
 from flankmap.core.results.verdict import Verdict
 
 if TYPE_CHECKING:

@@ -12,8 +12,8 @@ from typing import TextIO, cast
 
 from flankmap.core.base.errors import FlankMapError
 from flankmap.core.base.files import Batch
+from flankmap.core.cli.console import BAD_INPUT, check_table, write
 from flankmap.core.cli.parser import make_parser
-from flankmap.core.cli.run import BAD_INPUT, check_table, write
 from flankmap.core.reports.style import report_style
 
 

@@ -1,42 +1,20 @@
 """What each command does. Each imports what it needs when it runs, and returns the exit status."""
 
 import argparse
-import os
-import sys
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING
 
 from flankmap.core.base.errors import FlankMapError
+from flankmap.core.cli.console import DONE, OUT_OF_TOLERANCE, announce, conclude, exit_status, identity_of, job_of, say
 from flankmap.core.job.identity import Identity
 from flankmap.core.languages.translator import translate
 from flankmap.core.languages.units import showing, shown_units
-from flankmap.core.results.verdict import Verdict
 
 if TYPE_CHECKING:
-    from flankmap.core.job.job import Job
     from flankmap.core.job.measurement import Measurement
-    from flankmap.core.results.faces import FaceInspection
     from flankmap.core.results.inspection import Inspection
     from flankmap.core.results.prediction import Prediction
-
-DONE, OUT_OF_TOLERANCE, BAD_INPUT = 0, 1, 2
-
-
-def job_of(arguments: argparse.Namespace) -> "Job":
-    """From here on, the command shows the job's units."""
-    from flankmap.core.job.job import load_job, units_of
-
-    job = load_job(arguments.job)
-    arguments.until_done.enter_context(showing(units_of(job)))
-    return replace(job, identity=_identity(job.identity, arguments))
-
-
-def _identity(own: Identity, arguments: argparse.Namespace) -> Identity:
-    """The options overrule the job."""
-    typed = {name: getattr(arguments, f"identity_{name}", None) for name in own.schema()}
-    return replace(own, **{name: text for name, text in typed.items() if text is not None})
 
 
 def model(arguments: argparse.Namespace) -> int:
@@ -61,7 +39,7 @@ def inspect(arguments: argparse.Namespace) -> int:
         points_file=arguments.points,
         report=not arguments.no_report,
     )
-    return _conclude(result, arguments)
+    return conclude(result, arguments)
 
 
 def compare(arguments: argparse.Namespace) -> int:
@@ -77,7 +55,7 @@ def compare(arguments: argparse.Namespace) -> int:
         points_file=arguments.points,
         report=not arguments.no_report,
     )
-    return _conclude(result, arguments)
+    return conclude(result, arguments)
 
 
 def estimate(arguments: argparse.Namespace) -> int:
@@ -110,7 +88,7 @@ def predict(arguments: argparse.Namespace) -> int:
         points_file=arguments.points,
         report=not arguments.no_report,
     )
-    status = _conclude(result, arguments)
+    status = conclude(result, arguments)
     return status if result.measured is None else max(status, exit_status(result.measured.verdict, arguments))
 
 
@@ -128,7 +106,7 @@ def _conclude_lot(result: "Prediction", arguments: argparse.Namespace) -> int:
     """Where the job asks for a yield, that decides."""
     from flankmap.core.reports.summary import verdict_shown
 
-    status = _conclude(result, arguments)
+    status = conclude(result, arguments)
     return status if result.lot is None else exit_status(result.lot_verdict or verdict_shown(result), arguments)
 
 
@@ -149,7 +127,7 @@ def diagnose(arguments: argparse.Namespace) -> int:
         out=arguments.out,
         report=not arguments.no_report,
     )
-    status = _conclude(result, arguments)
+    status = conclude(result, arguments)
     # A diagnosis is made of a bad part, so a fail is no news.
     return status if arguments.require_pass else DONE
 
@@ -189,7 +167,7 @@ def assemble(arguments: argparse.Namespace) -> int:
         out=arguments.out,
         report=not arguments.no_report,
     )
-    return _conclude(result, arguments)
+    return conclude(result, arguments)
 
 
 def pair(arguments: argparse.Namespace) -> int:
@@ -204,7 +182,7 @@ def pair(arguments: argparse.Namespace) -> int:
 def roll(arguments: argparse.Namespace) -> int:
     from flankmap.core.tasks import api
 
-    return _conclude(
+    return conclude(
         api.roll(job_of(arguments), _surface(arguments), out=arguments.out, report=not arguments.no_report), arguments
     )
 
@@ -217,7 +195,7 @@ def mesh(arguments: argparse.Namespace) -> int:
     with naming_the_mate():
         other = api.predict(mate) if arguments.mate_predicted else arguments.mate_points
     result = api.mesh(job, _surface(arguments), mate, other, out=arguments.out, report=not arguments.no_report)
-    return _conclude(result, arguments)
+    return conclude(result, arguments)
 
 
 def fit(arguments: argparse.Namespace) -> int:
@@ -257,11 +235,11 @@ def faces(arguments: argparse.Namespace) -> int:
         arguments.job or api.Faces(),
         arguments.model,
         arguments.files,
-        identity=_identity(own.identity if own else Identity(), arguments),
+        identity=identity_of(own.identity if own else Identity(), arguments),
         out=arguments.out,
         report=not arguments.no_report,
     )
-    return _announce([result.title, *verdict_lines(result)], result, arguments)
+    return announce([result.title, *verdict_lines(result)], result, arguments)
 
 
 def limits(arguments: argparse.Namespace) -> int:
@@ -275,62 +253,3 @@ def limits(arguments: argparse.Namespace) -> int:
     readings = [entry for entry in table.rows if entry.id.startswith("width_from") and entry.lower and entry.upper]
     held = all((entry.lower or 0) <= (entry.nominal or 0) <= (entry.upper or 0) for entry in readings)
     return DONE if held else OUT_OF_TOLERANCE
-
-
-def _conclude(result: "Inspection", arguments: argparse.Namespace) -> int:
-    from flankmap.core.reports.summary import summary
-
-    return _announce(summary(result), result, arguments)
-
-
-def _announce(lines: Sequence[str], result: "Inspection | FaceInspection", arguments: argparse.Namespace) -> int:
-    from flankmap.core.reports.identity import identity_line
-    from flankmap.core.reports.outputs import stale_reports
-
-    if arguments.table:
-        from flankmap.core.tasks import api
-
-        api.save_table(result, arguments.table)
-        arguments.outputs.commit()
-    stale = stale_reports(arguments.out) if arguments.no_report else []
-    notes = [*result.notes, *(f"{name} in that folder is from an earlier run." for name in stale)]
-    say([*lines, *filter(None, [identity_line(result.identity)]), f"Results are in {arguments.out}"], notes)
-    return exit_status(result.verdict, arguments)
-
-
-def exit_status(verdict: Verdict, arguments: argparse.Namespace) -> int:
-    refused = verdict is not Verdict.PASS if arguments.require_pass else verdict is Verdict.FAIL
-    return OUT_OF_TOLERANCE if refused else DONE
-
-
-def check_table(arguments: argparse.Namespace) -> None:
-    if table := getattr(arguments, "table", None):
-        from flankmap.core.reports.result_table import check_table_name
-
-        check_table_name(table)
-        others = [
-            *getattr(arguments, "files", []),
-            *(
-                file
-                for name in ("hub_points", "mate_points", "measured", "before", "after")
-                for file in getattr(arguments, name, None) or []
-            ),
-            *(getattr(arguments, name, None) for name in ("points", "first", "second")),
-        ]
-        if Path(table).resolve() in (Path(other).resolve() for other in others if other):
-            raise FlankMapError(f"{table} is also a file of points. Give the table another name.")
-
-
-def say(lines: Sequence[str], notes: Sequence[str]) -> None:
-    """In English, and in the units that are shown."""
-    write("\n".join(translate(line, "en") for line in [*lines, *("Note: " + note for note in notes)]), sys.stdout)
-
-
-def write(text: str, stream: TextIO) -> None:
-    """A reader that has seen enough, such as `head`, stops neither the work nor its exit status."""
-    try:
-        print(text, file=stream, flush=True)
-    except BrokenPipeError:
-        # Python flushes the stream once more as it ends.
-        with Path(os.devnull).open("w") as nowhere:
-            os.dup2(nowhere.fileno(), stream.fileno())
