@@ -156,6 +156,16 @@ def test_a_small_defect_is_listed_and_passes():
     assert result.verdict == "pass"
 
 
+def test_traces_across_deep_feed_marks_make_no_thin_place():
+    spline = {"kind": "involute-spline", "designation": "DIN 5480 W 20x2x30x8x8f", "length": 45}
+    cut = flankmap.predict(job(spline, hob={"diameter": 63}, cutting={"feed": 3}, force={"radial": 0}))
+    points = cut.deviations.points + np.random.default_rng(0).normal(0, 5e-4, (len(cut.deviations), 3))
+    result = flankmap.inspect(job(spline, measurement={"datum": "none"}), points)
+    low, high = (result.find(f"local_width_{end}").value for end in ("min", "max"))
+    # The marks stand 0 to 19 µm high on each flank, which is up to 44 µm of the thickness.
+    assert -9 < low < high < 53
+
+
 def test_the_start_of_a_gently_broken_tip_is_no_pit():
     case = random_gears.gear(2)
     case.density /= 2

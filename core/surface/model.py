@@ -39,7 +39,9 @@ _NOTED = 0.003
 _THINNEST = 0.25
 """A face may have this share of the usual density before its gaps count as holes."""
 _BEYOND_TRACES = 0.06
-"""Of their range: a prediction's traces come so near the corners that these lie no farther beyond it."""
+"""Of their range: traces come so near the corners that these lie no farther beyond it."""
+_MISFITTING = 0.15
+"""A form that so many of its traces' points stand out of says little of what lies between them."""
 _STEP = msg("Searching the whole flanks")
 
 
@@ -81,8 +83,10 @@ class Face:
     @cached_property
     def values(self) -> Array:
         total = self.form + self.waviness if self.waves else self.form
-        total = total if self.relief is None else total + self.relief
-        return total if self.bounds is None else total.clip(*self.bounds)
+        return self._bounded(total if self.relief is None else total + self.relief)
+
+    def _bounded(self, values: Array) -> Array:
+        return values if self.bounds is None else values.clip(*self.bounds)
 
     @property
     def calm(self) -> bool:
@@ -96,9 +100,9 @@ class Face:
         """
         form = self.smooth(self.grid.sheet.position(s)[:, None], z)
         if self.calm:
-            return form
+            return self._bounded(form)
         above = self.waviness if self.relief is None else self.waviness + self.relief * self.known
-        return np.asarray(form + highest_near(highest_near(above, self.grid.s, s).T, self.grid.z, z).T)
+        return self._bounded(form + highest_near(highest_near(above, self.grid.s, s).T, self.grid.z, z).T)
 
     @property
     def error(self) -> float:
@@ -184,8 +188,8 @@ def model_faces(
                     coherent |= strip & (draft.residual > _STRIP_SPREAD * np.median(draft.residual[strip]))
             own = max(counts[number] / sheet.area, _THINNEST * density)
             unseen = holes(grid, draft.counts, min(own, density)) if scanned else np.zeros(grid.shape, bool)
-            face = _face(grid, draft, coherent, unseen, scanned)
-            each[number] = _within_its_points(face) if exact and not scanned else face
+            face, swings = _face(grid, draft, coherent, unseen, scanned), exact or coherent.mean() > _MISFITTING
+            each[number] = _within_its_points(face) if swings and not scanned else face
     return Faces(grid, each, scanned, density, any(d.smooth.spare or len(d.cells) >= FEW for d in every), patchy)
 
 

@@ -31,6 +31,8 @@ _SUBTRACTED = 1000.0
 """µm; see `fit_smooth`."""
 _SETTLED = 0.002
 """A fit is not repeated if it changes the choice of no more than this share of the points."""
+_NEARLY_ALL, _OUTVOTED = 0.98, 0.75
+"""Shares that are kept: of all points, and on the usual level against that of all."""
 FEW = 30
 """Fewer points on a face cannot tell its scatter well, and only a gross one among them is a stray."""
 CONTINUED = 0.15
@@ -89,10 +91,11 @@ def fit_smooth(u: Array, z: Array, values: Array, core: Array, sizes: tuple[floa
     """
     extents = (float(u.min()), float(u.max())), (float(z.min()), float(z.max()))
     form = Smooth(extents, np.zeros(len(_TERMS)))
-    levels = [
-        np.count_nonzero(np.bincount(((at - extent[0]) * (_LEVELS / size)).astype(np.intp)))
+    places = [
+        ((at - extent[0]) * (_LEVELS / size)).astype(np.intp)
         for at, extent, size in zip((u, z), extents, sizes, strict=True)
     ]
+    levels = [np.count_nonzero(np.bincount(own)) for own in places]
     offered = _TERMS if len(values) >= _POINTS_FOR_MIXED else _TERMS[:_PLAIN_TERMS]
     chosen = np.flatnonzero(np.less(offered, levels).all(axis=1))[
         : max(len(values) // _POINTS_PER_TERM, min(len(values), 2))
@@ -131,9 +134,27 @@ def fit_smooth(u: Array, z: Array, values: Array, core: Array, sizes: tuple[floa
         changed = (kept != before) & core if len(rounds) == 4 else kept != before
         if np.count_nonzero(changed) <= _SETTLED * len(values):
             rounds = [later for later in rounds if later > count]
+    if (weights := _outvoted(places, kept, core)) is not None:
+        part = columns * np.sqrt(weights * (np.abs(columns[-1]) <= gross))
+        own = part @ part.T
+        terms = _significant_terms(own[:-1, :-1], own[:-1, -1], own[-1, -1], np.count_nonzero(part[0]))
     terms[0] += level
     form.terms[chosen] = terms
     return form
+
+
+def _outvoted(places: list[Array], kept: Array, core: Array) -> Array | None:
+    """Weights that make all levels count alike, if the points of a few levels have had those of the others left out.
+
+    Dense profiles do that to a helix with deep feed marks, and the form would then swing freely between them.
+    """
+    if np.count_nonzero(kept) > _NEARLY_ALL * len(kept):
+        return None
+    for level in places:
+        weights = core / np.maximum(np.bincount(level, core), 1)[level]
+        if weights @ kept < _OUTVOTED * weights.sum() * kept[core].mean():
+            return np.asarray(weights * (np.count_nonzero(core) / weights.sum()))
+    return None
 
 
 def _powers(x: Array) -> list[Array]:
