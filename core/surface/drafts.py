@@ -61,6 +61,11 @@ class Draft:
             # Neighbours stand out together, so a crowd of them proves nothing until each alone is unlikely.
             self.threshold = max(self.threshold, min(OUTLYING * patchy.effective, _OUTLYING_PATCH * patchy.total))
 
+    @property
+    def low(self) -> float:
+        """A point that lies so far inside the form may be a broken edge's."""
+        return max(self.threshold, SLIGHT * self.gross)
+
     def beyond(self, sign: int) -> Array:
         return self.residual > self.threshold if sign > 0 else self.residual < -self.threshold
 
@@ -119,7 +124,7 @@ def _threshold(scatter: float, count: int, gross: float) -> float:
 
 def trim_edges(grid: Grid, drafts: Sequence[Draft]) -> dict[Edge, float]:
     """Drops the points of broken edges. Returns the depth of those breaks that reach too far into all faces."""
-    sheet, lows = grid.sheet, [draft.residual < -max(draft.threshold, SLIGHT * draft.gross) for draft in drafts]
+    sheet, lows = grid.sheet, [draft.residual < -draft.low for draft in drafts]
     shared, with_rim = edges.shared_breaks(
         grid, [d.cells for d in drafts], lows, [d.residual < -_STEEP * d.gross for d in drafts]
     )
@@ -131,7 +136,7 @@ def trim_edges(grid: Grid, drafts: Sequence[Draft]) -> dict[Edge, float]:
                 step = grid.steps[edge.axis]
                 inward = sheet.inward(edge, draft.points.s, draft.points.z)
                 draft.onsets[edge] = min(
-                    depth + edges.run_in(depth - inward[low], draft.residual[low], draft.threshold), edge.depth
+                    depth + edges.run_in(depth - inward[low], draft.residual[low], draft.low), edge.depth
                 )
                 draft.broken |= sheet.inward(edge, grid.s[:, None], grid.z) < depth - step / 2
                 inside |= inward <= min(_BREAK_MARGIN * depth, depth + step, edge.depth)

@@ -137,7 +137,7 @@ def fit_smooth(u: Array, z: Array, values: Array, core: Array, sizes: tuple[floa
     if (weights := _outvoted(places, kept, core)) is not None:
         part = columns * np.sqrt(weights * (np.abs(columns[-1]) <= gross))
         own = part @ part.T
-        terms = _significant_terms(own[:-1, :-1], own[:-1, -1], own[-1, -1], np.count_nonzero(part[0]))
+        terms = _significant_terms(own[:-1, :-1], own[:-1, -1], own[-1, -1], int(np.count_nonzero(part[0])))
     terms[0] += level
     form.terms[chosen] = terms
     return form
