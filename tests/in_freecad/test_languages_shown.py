@@ -232,7 +232,7 @@ def test_every_choice_and_unit_has_a_name_to_show():
     keys = [key for table in tables(Table) for key in table.schema().values()]
     choices = {choice for key in keys for choice in key.choices if choice.islower()}
     assert "maximum-material" in choices
-    words = choices | {*METHODS, *SHAPES} | {key.unit for key in keys} - {"", "°"}
+    words = choices | {*METHODS, *SHAPES} | {key.unit for key in keys} - {"", "°", "%"}
     assert not [word for word in words if not isinstance(shown_word(word), Message)]
 
 

@@ -131,6 +131,8 @@ class KeyForm(QtWidgets.QWidget):
         super().__init__()
         self.schema = {name: schema[name] for name in names if name in schema}
         self.fields: dict[str, Any] = {}
+        self.labels: dict[str, Any] = {}
+        """Made here, since PySide can take a label that Qt made for a dead object at the same address."""
         # An inch drawing has a diametral pitch, and never a module in inches.
         self.units = {name: FieldUnit(key.unit, name == "module") for name, key in self.schema.items()}
         self.rows = FormRows(self)
@@ -146,7 +148,8 @@ class KeyForm(QtWidgets.QWidget):
             self.fields[name] = field
             if key.kind == "text":
                 field.setMinimumWidth(field.fontMetrics().horizontalAdvance("0" * 24))
-            self.rows.addRow(self.units[name].label(key.label), field)
+            self.labels[name] = QtWidgets.QLabel(tr(self.units[name].label(key.label)))
+            self.rows.addRow(self.labels[name], field)
         self.load({})
 
     def load(self, values: Mapping[str, Any]) -> None:
@@ -184,7 +187,7 @@ class KeyForm(QtWidgets.QWidget):
     def show_row(self, name: str, shown: bool) -> None:
         # Qt 5 keeps the spacing of a hidden row.
         self.rows.setVerticalSpacing(1)
-        for widget in (self.fields[name], self.rows.labelForField(self.fields[name])):
+        for widget in (self.fields[name], self.labels[name]):
             widget.setVisible(shown)
 
     def values(self) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from flankmap.core.job.measurement import SEAT_DATUMS, UP_DIRECTIONS, Measuremen
 from flankmap.core.languages.message import msg
 from flankmap.core.reports.summary import datum_names
 from flankmap.workbench import api
+from flankmap.workbench.compat import QtWidgets
 from flankmap.workbench.host.language import tr
 from flankmap.workbench.objects.base import is_a, objects_with
 from flankmap.workbench.objects.hobbing import HobbingObject
@@ -63,7 +64,8 @@ class InspectionPanel(ComputingPanel):
         rows = self.alignment.rows
         rows.insertRow(0, msg("Part"), self.part)
         rows.insertRow(1, msg("Points on the teeth"), self.measurements)
-        rows.insertRow(3, msg("Points on the datum"), self.datums)
+        self.datums_label = QtWidgets.QLabel(tr(msg("Points on the datum")))
+        rows.insertRow(3, self.datums_label, self.datums)
         self.layout.insertWidget(0, self.alignment)
         self.offers = SeatOffers(self.take)
         self.layout.insertWidget(1, self.offers)
@@ -108,9 +110,10 @@ class InspectionPanel(ComputingPanel):
     def show_datums(self) -> None:
         self.last_datum = self.datum()
         seat, others = self.last_datum in SEAT_DATUMS, len(self.datums.objects) > 1
-        for field, shown in ((self.datums, seat and others), (self.alignment.fields["datum_diameters"], seat)):
-            for widget in (self.alignment.rows.labelForField(field), field):
-                widget.setVisible(shown)
+        for widget in (self.datums_label, self.datums):
+            widget.setVisible(seat and others)
+        for widget in (self.alignment.labels["datum_diameters"], self.alignment.fields["datum_diameters"]):
+            widget.setVisible(seat)
 
     def take(self, datum: str) -> None:
         self.alignment.fields["datum"].choose(datum)

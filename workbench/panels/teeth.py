@@ -99,8 +99,7 @@ class TeethPanel(PartPanel):
 
     def show_rows(self) -> None:
         for name, run_out in _ONLY_WITH.items():
-            field = self.ending.fields[name]
-            for widget in (self.ending.rows.labelForField(field), field):
+            for widget in (self.ending.labels[name], self.ending.fields[name]):
                 widget.setVisible(self.ending.fields["run_out"].chosen() == run_out)
 
     def show(self) -> None:
