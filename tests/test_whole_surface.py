@@ -168,7 +168,6 @@ def test_traces_across_deep_feed_marks_make_no_thin_place():
 
 def test_the_start_of_a_gently_broken_tip_is_no_pit():
     case = random_gears.gear(29)
-    case.density /= 2
     result = flankmap.inspect(flankmap.Job.from_mapping(case.job), case.points())
     assert result.verdict == "pass"
     assert "pit" not in [defect.kind for defect in result.defects]

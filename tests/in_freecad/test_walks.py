@@ -108,8 +108,10 @@ def test_the_technologist(document):
 
     user.press("FlankMap_Hobbing")
     short = barrel()
+    button = user.field("From selected solid")
+    FreeCADGui.Selection.clearSelection()
     FreeCADGui.Selection.addSelection(blank)
-    user.click(user.field("From selected solid"))
+    user.click(button)
     assert len(user.field("segments").values()) == 3, user.panel().message.text()
     user.enter(teeth_start="50", feed="2,5", infeed="35")
     user.answer_file_dialog(ROOT / "examples/hobbed-shaft.toml")

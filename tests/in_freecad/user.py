@@ -118,10 +118,11 @@ def field(name):
         for child in parent.children():
             if isinstance(child, QtWidgets.QToolButton) and not child.isChecked():
                 click(child)
-                # A button has no size, and takes no click, until its section is laid out.
                 wait()
         parent = parent.parent()
     assert widget.isVisible()
+    # A button has no size, and takes no click, until its section is laid out. That takes a round for each level.
+    until(lambda: not widget.rect().isEmpty(), 10)
     return widget
 
 
