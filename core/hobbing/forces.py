@@ -108,19 +108,19 @@ class Regime:
         return self.hob.diameter or 0, self.hob.gashes or 0, speed, feed
 
     @cached_property
-    def _motion(self) -> Kinematics:
+    def motion(self) -> Kinematics:
         return Kinematics.of(self.rack, self.hob, self.cutting)
 
     @property
     def swivel(self) -> float:
         """Of the hob's axis, out of the work's transverse plane. A lead angle that the job gives goes first."""
         given = self.hob.lead_angle
-        return self._motion.swivel if given is None else self._motion.helix_angle - math.radians(given)
+        return self.motion.swivel if given is None else self.motion.helix_angle - math.radians(given)
 
     def chip(self, cut: Pass) -> float:
         """The greatest chip thickness in mm, by Hoffmeister's formula."""
         diameter, gashes, _, feed = self.numbers(cut)
-        geometry, module, helix = self.rack.geometry, self.rack.module, abs(self._motion.helix_angle)
+        geometry, module, helix = self.rack.geometry, self.rack.module, abs(self.motion.helix_angle)
         size = (
             4.9
             * module

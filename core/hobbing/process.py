@@ -82,7 +82,7 @@ class Process:
                     "or remove it."
                 )
             )
-        motion, used, left_standing = Kinematics.of(rack, job.hob, job.cutting), job.hob.wear, np.zeros(1)
+        motion, used, left_standing = regime.motion, job.hob.wear, np.zeros(1)
         for cut in cuts:
             lines = influence(work, cut.ahead, cut.behind)
             wear = np.full(len(lines.z), used)
