@@ -34,6 +34,8 @@ _UNUSUAL = 6.0
 """A point that is so many times their scatter off the others of its tip, root or fillet may be a flank's."""
 _SHOULDER = 0.1
 """Of the depth: points this far into the spaces, all at one height near an end, are a shoulder's."""
+_USUAL_POINTS = 20_000
+"""So many tell the usual deviation of the tips, the roots or the fillets."""
 _SHOULDER_POINTS = 100_000
 """A larger scan is thinned as if to this many, in the search for a shoulder."""
 _LEVEL_POINTS = 1000
@@ -62,8 +64,8 @@ def on_bare_root(geometry: Geometry, points: Array) -> Array:
     return np.asarray(geometry.gaps.on_root[2 * fold(geometry, points)[1]])
 
 
-def _thinned(rows: Array, most: int = 20_000) -> Array:
-    return rows[:: -(-len(rows) // most) or 1]
+def _thinned(rows: Array) -> Array:
+    return rows[:: -(-len(rows) // _USUAL_POINTS) or 1]
 
 
 @dataclass(frozen=True, eq=False)
