@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from flankmap.core.alignment.field import ROUGH_RING_MARGIN, DistanceField
 from flankmap.core.base.arrays import Array, sample, unit
+from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.pose import frames, rotation
 from flankmap.core.fitting.robust import biweight, principal_axes, without_far_strays
 
 
-@dataclass(frozen=True)
+@bundle
 class Guesses:
     """Many frames at once: `axes` (h, 3, 3) and `origins` (h, 3), as in a Pose."""
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.pose import Pose
 from flankmap.core.parts.distance import Nearest, nearest
 from flankmap.core.parts.geometry import FLANK, Geometry, Region
@@ -42,7 +43,7 @@ class Target:
         return Contact(self, local, nearest(self.geometry, local, reach))
 
 
-@dataclass(frozen=True)
+@bundle
 class Contact:
     target: Target
     local: Array

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from flankmap.core.alignment.seats import Seat, beside_teeth, described, find_seats, likely, of_diameter
 from flankmap.core.alignment.teeth_fit import TeethFit, Window
 from flankmap.core.base.arrays import UM, Array, sample
+from flankmap.core.base.bundles import bundle
 from flankmap.core.base.errors import MismatchError, PointsError
 from flankmap.core.fitting.axis import AxisFit, fit_axis
 from flankmap.core.fitting.pose import Pose
@@ -18,7 +19,7 @@ from flankmap.core.languages.message import joined, msg, plural
 from flankmap.core.parts.geometry import Region
 
 
-@dataclass(frozen=True)
+@bundle
 class DatumAxis:
     pose: Pose
     uncertainty: tuple[float, float] = (0.0, 0.0)

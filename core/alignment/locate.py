@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -16,6 +16,7 @@ from flankmap.core.alignment.search import best_poses, clear_pose
 from flankmap.core.alignment.sieve import sieved
 from flankmap.core.alignment.teeth_fit import FLANK_POINTS, TeethFit, fit_teeth
 from flankmap.core.base.arrays import Array, sample
+from flankmap.core.base.bundles import bundle
 from flankmap.core.base.progress import checkpoint
 from flankmap.core.fitting.pose import Pose
 from flankmap.core.fitting.robust import centre_and_scatter, group_medians, principal_axes
@@ -56,7 +57,7 @@ _NEARLY_ALL = 0.95
 """A match that explains a greater share leaves nothing for a better one, on however few flanks."""
 
 
-@dataclass(frozen=True)
+@bundle
 class Match:
     """A fit, and how well it accounts for the points."""
 

@@ -1,13 +1,14 @@
 """Points on one diameter: a ball seated in each space, and probed points that fit teeth and spaces alike."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from flankmap.core.alignment.contact import Target
 from flankmap.core.alignment.teeth_fit import TeethFit, Window, fit_teeth
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.pose import Pose
 from flankmap.core.parts.geometry import FLANK, Region
 
@@ -59,7 +60,7 @@ def _marked(fit: TeethFit, mark: Array) -> bool:
     return bool(abs(pitches - round(pitches)) < _ON_THE_MIDDLE)
 
 
-@dataclass(frozen=True)
+@bundle
 class Touches:
     """Where a ball touched the part, in the file's coordinates: a row for each centre, and then the second flanks."""
 

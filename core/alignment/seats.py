@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from flankmap.core.alignment.contact import Target
 from flankmap.core.base.arrays import LONG_CHUNK, Array, chunks, sample
+from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.cylinders import Cylinder, find_cylinders
 from flankmap.core.fitting.pose import Pose
 from flankmap.core.languages.message import joined, msg
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class Seat:
     """A cylinder about the teeth's axis, in their frame."""
 

@@ -1,17 +1,18 @@
 """What a cloud shows of itself, with no part to compare it to."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from flankmap.core.alignment.axes import BODY_SAMPLE, Guesses, circle_centres, normal_directions
 from flankmap.core.base.arrays import Array, sample
+from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.pose import Pose, frames
 from flankmap.core.fitting.robust import principal_axes, without_far_strays
 
 
-@dataclass(frozen=True)
+@bundle
 class Survey:
     """Teeth that go all round an axis."""
 

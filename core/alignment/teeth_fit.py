@@ -1,12 +1,12 @@
 """The least-squares fit of pose and one tooth thickness to the flanks."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from flankmap.core.alignment.contact import Contact, Target
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.pose import Pose
 from flankmap.core.fitting.robust import (
     MAD_TO_SIGMA,
@@ -32,7 +32,7 @@ _AGREEING_SCATTERS, _AGREEING_DEPTHS = 3, 0.015
 depth."""
 
 
-@dataclass(frozen=True)
+@bundle
 class Bands:
     """The deviations that take part in the fit: the common band, or the band of the point's own flank.
 
@@ -74,7 +74,7 @@ class Bands:
         return held
 
 
-@dataclass(frozen=True)
+@bundle
 class TeethFit:
     pose: Pose
     offset: float | None
@@ -108,7 +108,7 @@ _LEAST_LEVER = 1e-3
 """In mean radii. One section of spur teeth has no lever for a tilt, whose scale must stay finite."""
 
 
-@dataclass(frozen=True)
+@bundle
 class Motions:
     """The free motions, each scaled to move the teeth by about 1 mm, and the offset as the last unknown."""
 

@@ -12,7 +12,8 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, Self
+from functools import cache
+from typing import Any, ClassVar, Literal, Self, TypeVar, dataclass_transform
 
 from flankmap.core.base.errors import JobError
 from flankmap.core.base.quantities import in_unit
@@ -20,6 +21,7 @@ from flankmap.core.base.records import Json
 from flankmap.core.languages.message import Message, Template, msg
 
 Kind = Literal["number", "integer", "flag", "choice", "text", "other"]
+Declared = TypeVar("Declared")
 Field = Any
 """A declaration stands in for its key's value, whatever the type, as `dataclasses.field` does."""
 
@@ -207,11 +209,31 @@ def unknown(name: str, known: Iterable[str], what: str) -> JobError:
     return JobError(msg('Unknown {what} "{name}". Known are: {known}.', what=what, name=name, known=quoted(names)))
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass_transform(kw_only_default=True, frozen_default=True)
+def declared(kind: type[Declared]) -> type[Declared]:
+    """Makes a table's keys its fields. All tables share one comparison, which spares compiling it for each at start."""
+    return dataclass(kind, frozen=True, kw_only=True, eq=False, repr=False)
+
+
+@declared
 class Table:
     """One table of a job, checked on construction."""
 
     table: ClassVar[str]
+
+    def _values(self) -> tuple[object, ...]:
+        return tuple(map(vars(self).__getitem__, self.schema()))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Table) or type(other) is not type(self):
+            return NotImplemented
+        return self._values() == other._values()
+
+    def __hash__(self) -> int:
+        return hash(self._values())
+
+    def __repr__(self) -> str:
+        return f"{type(self).__qualname__}({', '.join(f'{name}={getattr(self, name)!r}' for name in self.schema())})"
 
     def __post_init__(self) -> None:
         for name, key in self.schema().items():
@@ -233,7 +255,8 @@ class Table:
                 ) from None
 
     @classmethod
-    def schema(cls) -> dict[str, Key]:
+    @cache
+    def schema(cls) -> Mapping[str, Key]:
         """The keys by field name. A field ends in _ where its key is a Python keyword."""
         return {field.name: field.metadata["key"] for field in dataclasses.fields(cls)}
 

@@ -1,16 +1,16 @@
 """The common axis of coaxial cylinders."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.pose import Pose
 from flankmap.core.fitting.robust import centre_and_scatter, group_medians, principal_axes
 
 
-@dataclass(frozen=True)
+@bundle
 class AxisFit:
     pose: Pose
     radii: Array

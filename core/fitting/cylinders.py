@@ -1,15 +1,15 @@
 """The cylinders that lie about the z axis among other points."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array, sample
+from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.robust import MAD_TO_SIGMA, ROUNDING, median
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class Cylinder:
     rows: Array
     """Which of the points lie on it."""

@@ -1,9 +1,9 @@
 """Which of the drawing's limits judge a part, and the limits that follow from them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from flankmap.core.base.arrays import UM
+from flankmap.core.base.bundles import bundle
 from flankmap.core.inspection.design_lines import design_sizes
 from flankmap.core.inspection.limits import DRAWING, OWN_RULE, Limit, Limits, limits_of, spread_thickness
 from flankmap.core.inspection.ranges import Ranges, ranges
@@ -26,7 +26,7 @@ _SHORTEST_TIP = 0.25
 """Of the depth; a wider limit of the tip diameter would leave no profile."""
 
 
-@dataclass(frozen=True)
+@bundle
 class Acceptance:
     limits: Limits
     typed: Mapping[str, TypedLimit]

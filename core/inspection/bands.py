@@ -1,10 +1,9 @@
 """The tolerance bands of a job, along the positions of its traces."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.base.errors import JobError
 from flankmap.core.job.bands import BAND_IDS, BandPoints
 from flankmap.core.job.job import Job
@@ -16,7 +15,7 @@ _PAST_THE_FLANK = 0.25
 """In modules. A band may be drawn so far beyond the teeth."""
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class Band:
     """Two lines of excess material over the plain involute, in µm, straight between ascending positions."""
 

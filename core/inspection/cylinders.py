@@ -1,7 +1,6 @@
 """The minor and the major cylinder: size, form and location."""
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from flankmap.core.alignment.align import Alignment
 from flankmap.core.alignment.contact import Target
 from flankmap.core.base.arrays import UM, Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.characteristics.wording import Wording
 from flankmap.core.fitting.minimax import minimum_zone
 from flankmap.core.fitting.robust import centre_and_scatter, group_medians
@@ -53,7 +53,7 @@ class _Points(NamedTuple):
         return _Points(*(values[rows] for values in self))
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class _Circle:
     """One section, in µm from the nominal cylinder."""
 
@@ -68,7 +68,7 @@ class _Circle:
     misfit: Scatter
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class _Cylinder:
     circles: list[_Circle]
     profiles: dict[str, Profile]

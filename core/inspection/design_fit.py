@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.inspection.design_lines import design_sizes, off_the_lines
 from flankmap.core.inspection.draws import COVERAGE_FACTOR
 from flankmap.core.inspection.ranges import Ranges
@@ -34,7 +34,7 @@ _UNJUDGED = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class FlankSample:
     """Some of the points on involute flanks, at their feet."""
 

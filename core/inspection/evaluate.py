@@ -16,7 +16,6 @@ from flankmap.core.inspection.involute_cloud import evaluate_involute
 from flankmap.core.inspection.overview import overview
 from flankmap.core.inspection.patchy import add_patchy, as_uncertain_as
 from flankmap.core.inspection.sheets import Unrolling, on_bare_root
-from flankmap.core.inspection.straight import evaluate_straight
 from flankmap.core.inspection.turned_over import add_upper_end
 from flankmap.core.inspection.whole_surface import judge_whole_surface, real_surface
 from flankmap.core.job.job import Job
@@ -55,6 +54,8 @@ def evaluate_points(
     real = real_surface(job, acceptance, unrolling)
     patchy = None if real is None else real.flanks.patchy
     if where is None:
+        from flankmap.core.inspection.straight import evaluate_straight
+
         evaluate_straight(findings, target, found, usable, real if measured else None)
         findings.rows = as_uncertain_as(patchy, findings.rows)
     else:

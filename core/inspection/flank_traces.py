@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array, nodes_of
+from flankmap.core.base.bundles import bundle
 from flankmap.core.base.parallel import WORTH_A_THREAD, in_parallel
 from flankmap.core.inspection.findings import Flank
 from flankmap.core.inspection.ranges import Ranges
@@ -21,7 +22,7 @@ _CLEAN = 0.03
 _STEP = msg("Evaluating the flanks")
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class FlankPoints:
     position: Array
     z: Array
@@ -35,7 +36,7 @@ class FlankPoints:
     """The scatter is the effective one of patches, and so more than neighbours show."""
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class Study:
     """One flank."""
 

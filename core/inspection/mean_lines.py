@@ -3,12 +3,13 @@
 A *key* is a shaft's tooth or a hub's slot: the thing whose width is b. A hub's slot n follows tooth n, clockwise.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from flankmap.core.alignment.contact import Target
 from flankmap.core.base.arrays import UM, Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.robust import centre_and_scatter, group_medians
 from flankmap.core.inspection.rims import LOW, within_ends, within_rim
 from flankmap.core.inspection.scatter import UNKNOWN, Scatter, about_faces, about_fits, blindest
@@ -29,7 +30,7 @@ def key_angles(geometry: Geometry) -> Array:
     return -geometry.pitch * (np.arange(geometry.teeth) + 0.5 * geometry.internal)
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class FlankPoints:
     """Points of the flanks proper."""
 
@@ -103,7 +104,7 @@ def _on_the_planes(geometry: Geometry, points: FlankPoints) -> FlankPoints:
     return replace(points.take(np.flatnonzero(kept & ~stray)), spikes=int(stray.sum()), chamfered=chamfered)
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class MeanLines:
     """Arrays are (sections, keys, 2), and NaN where a line is unknown."""
 

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from flankmap.core.alignment.contact import Target
 from flankmap.core.base.arrays import UM, Array, sample
+from flankmap.core.base.bundles import bundle
 from flankmap.core.characteristics.declarations import MEANINGS
 from flankmap.core.characteristics.meaning import Group, On
 from flankmap.core.fitting.pose import Pose
@@ -33,7 +34,7 @@ _NOISE_RANGE = 4
 _LANDS = (On.CENTRING, On.MINOR, On.MAJOR, On.CYLINDERS)
 
 
-@dataclass(frozen=True)
+@bundle
 class Doubt:
     """In µm: by how much the facets may miss the real surface."""
 
@@ -70,7 +71,7 @@ def advised(entry: Characteristic, doubt: float) -> Characteristic:
     return entry
 
 
-@dataclass(frozen=True)
+@bundle
 class Samples:
     """Points on the large facets of meshes, in mm."""
 

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.inspection.cylinders import cylinder_regions
 from flankmap.core.inspection.draws import COVERAGE_FACTOR
 from flankmap.core.inspection.sheets import Unrolling
@@ -40,7 +40,7 @@ def known_mean(values: Array, axis: int | None = None) -> Array:
     return np.asarray(np.nansum(values, axis=axis) / np.where(count, count, np.nan))
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class RealSurface:
     unrolling: Unrolling
     flanks: Faces

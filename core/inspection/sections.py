@@ -1,15 +1,14 @@
 """Cross-sections of a cloud: those that were probed, or equal slices of a scan."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 
 _MOST_SECTIONS, _MOST_SLICES = 120, 15
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class Sections:
     heights: Array
     index: Array

@@ -5,7 +5,6 @@ A flank's number is twice its tooth's index, plus 1 on the tooth's clockwise sid
 
 import itertools
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from flankmap.core.alignment.align import Alignment
 from flankmap.core.alignment.contact import Target
 from flankmap.core.base.arrays import LONG_CHUNK, UM, Array, chunks
+from flankmap.core.base.bundles import bundle
 from flankmap.core.base.parallel import in_parallel
 from flankmap.core.fitting.robust import centre_and_scatter, densest
 from flankmap.core.inspection.ranges import Ranges
@@ -68,7 +68,7 @@ def _thinned(rows: Array) -> Array:
     return rows[:: -(-len(rows) // _USUAL_POINTS) or 1]
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class Unrolling:
     """One measurement, ready to be laid on sheets."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from flankmap.core.alignment.axial import Ends
 from flankmap.core.alignment.contact import Target
 from flankmap.core.alignment.scale import scale_in, scaled, search_scale
 from flankmap.core.base.arrays import UM, Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.base.errors import MismatchError
 from flankmap.core.fitting.pose import Pose
 from flankmap.core.inspection.acceptance import Acceptance
@@ -28,7 +29,7 @@ _FAR = 0.05
 """In tooth depths. Teeth that a change of size moves farther are found and sorted into faces at their own size."""
 
 
-@dataclass(frozen=True)
+@bundle
 class Placed:
     target: Target
     alignment: Alignment

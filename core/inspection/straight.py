@@ -3,12 +3,13 @@
 Lateral positions are in µm, anticlockwise positive, so that an angle is in µm/mm.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from flankmap.core.alignment.contact import Target
 from flankmap.core.base.arrays import UM, Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.minimax import least_distance_centre
 from flankmap.core.inspection.findings import Findings
 from flankmap.core.inspection.flatness import flatness_rows
@@ -32,7 +33,7 @@ _ALL_NOISE = 0.8
 """If the flanks' own scatter is this share of that about the mean lines, form has no part in the latter."""
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class Runs:
     """What follows from the mean lines. In the first axis, the measurement is followed by those simulated from it."""
 

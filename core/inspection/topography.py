@@ -1,12 +1,12 @@
 """Profile and helix traces out of one flank's points, whether probed along lines or scanned in no order."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array, drawn_by_place, ordering
+from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.filter import gaussian
 from flankmap.core.fitting.robust import MAD_TO_SIGMA, median
 from flankmap.core.inspection.ranges import Range
@@ -37,7 +37,7 @@ _SLOPE_SPREAD = 0.45
 """Of its range: a few points must span this much to give a slope, and lie on both sides of a place to give its value."""
 
 
-@dataclass(frozen=True)
+@bundle
 class Traced:
     points: int
     noise: float

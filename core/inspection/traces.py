@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.inspection.bands import Band
 from flankmap.core.inspection.draws import COVERAGE_FACTOR, expanded, normal
 from flankmap.core.inspection.ranges import Range
@@ -76,7 +77,7 @@ def seen_range(positions: Array, where: Range) -> Range:
     return replace(where, start=start, end=end, slope_length=where.slope_length - where.length + end - start)
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class Trace:
     """Filtered deviations from the design in µm, in the transverse plane, at ascending positions."""
 

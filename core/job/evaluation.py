@@ -1,11 +1,9 @@
 """The job's [evaluation] table: ranges, filters and gauges."""
 
-from dataclasses import dataclass
-
 from flankmap.core.base import keys
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Evaluation(keys.Table):
     """What is left out follows ISO 1328-1, in the edition that [tolerances] names."""
 

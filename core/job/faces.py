@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from flankmap.core.base import keys
 from flankmap.core.base.errors import JobError
@@ -40,7 +39,7 @@ def _limits(value: Json) -> dict[str, dict[str, TypedLimit]] | None:
     return limits or None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Faces(keys.Table):
     """Which faces of a solid are judged, and from which datum."""
 

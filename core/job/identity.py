@@ -1,7 +1,7 @@
 """The job's [identity] table: which part this is, and who inspected it."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -14,7 +14,7 @@ _LONGEST = 200
 """Characters. More would not be a name or a number, and would crowd a report's first page."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Identity(keys.Table):
     """What the reports and tables say of the part. It changes no value and no verdict."""
 

@@ -1,6 +1,5 @@
 """The job's tables for an assembly and for a roll test."""
 
-from dataclasses import dataclass
 from enum import StrEnum
 
 from flankmap.core.base import keys
@@ -34,7 +33,7 @@ class Rule(StrEnum):
     GOST_1981 = "GOST 1643-81"
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Assembly(keys.Table):
     """How a shaft sits in its hub, and what it carries."""
 
@@ -63,7 +62,7 @@ class Assembly(keys.Table):
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Master(keys.Table):
     """The master gear, and the tester that it runs in."""
 

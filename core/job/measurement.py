@@ -4,16 +4,14 @@ import numbers
 import os
 import re
 from contextlib import suppress
-from dataclasses import dataclass
 
 from flankmap.core.base import keys
 from flankmap.core.base.errors import JobError
 from flankmap.core.base.quantities import in_unit
 from flankmap.core.base.records import Json
 from flankmap.core.languages.message import msg
-from flankmap.core.points.cloud import UNITS, Cloud
+from flankmap.core.points.cloud import UNITS, Cloud, TextOptions
 from flankmap.core.points.columns import UNIT_OF, checked_option
-from flankmap.core.points.text import TextOptions
 
 DATUMS = ("teeth", "file", "major", "minor", "journals", "bore", "none")
 SEAT_DATUMS = ("journals", "bore")
@@ -81,7 +79,7 @@ def _diameters(value: Json) -> tuple[float, ...]:
     return tuple(map(float, entries))
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Measurement(keys.Table):
     """How to read the points and how to align them."""
 

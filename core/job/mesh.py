@@ -1,7 +1,5 @@
 """The job's [mesh] table."""
 
-from dataclasses import dataclass
-
 from flankmap.core.base import keys
 from flankmap.core.base.quantities import in_unit
 from flankmap.core.base.records import Json
@@ -24,7 +22,7 @@ def _bearings(value: Json) -> tuple[float, float] | None:
     return float(min(places)), float(max(places))
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Mesh(keys.Table):
     """How a gear and its mate are mounted, and what they carry.
 

@@ -1,12 +1,10 @@
 """The job's [report] table."""
 
-from dataclasses import dataclass
-
 from flankmap.core.base import keys
 from flankmap.core.languages.units import SHOWN_UNITS
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Report(keys.Table):
     """How the results are shown."""
 

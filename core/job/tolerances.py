@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Self
 
 from flankmap.core.base import keys
@@ -146,7 +145,7 @@ def _one_side(value: Json) -> dict[str, Json] | None:
     return side or None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Tolerances(keys.Table):
     """The limits beyond those in the part's designation."""
 

@@ -6,12 +6,12 @@ only for the points that it could still be nearest to.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache, partial
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array, chunks
+from flankmap.core.base.bundles import bundle
 from flankmap.core.parts import projections
 from flankmap.core.parts.curves import Involute, Line
 from flankmap.core.parts.geometry import FLANK, Geometry, Region, Segment
@@ -19,7 +19,7 @@ from flankmap.core.parts.modified_flank import on_design
 from flankmap.core.parts.projections import Folded, Foot
 
 
-@dataclass(frozen=True)
+@bundle
 class Nearest:
     """For each point, the nearest spot on the surface."""
 
@@ -39,7 +39,7 @@ class Nearest:
         return foot
 
 
-@dataclass(frozen=True)
+@bundle
 class _Feature:
     segment: int
     radii: tuple[float, float]

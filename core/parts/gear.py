@@ -1,7 +1,7 @@
 """Spur and helical gears."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from flankmap.core.base import keys
 from flankmap.core.base.arrays import UM
@@ -22,7 +22,7 @@ _BASE_CLEARANCE = 0.02
 """In modules on the diameter: how far the default tips of internal teeth stay outside the base circle."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class InvolutePart(Part):
     """The keys that gears and involute splines share."""
 
@@ -66,7 +66,7 @@ class InvolutePart(Part):
     chamfer: float = keys.length("Tip chamfer", "Chamfer along the tip edges: its height and width", 0.0, low=0)
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class ModifiedPart(SidedModifications, InvolutePart):
     """Those keys, followed by the modifications of the flanks."""
 
@@ -140,7 +140,7 @@ def involute_geometry(values: Dimensions, teeth: InvoluteTeeth, notes: list[str]
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Gear(ModifiedPart):
     """A spur or helical gear, external or internal.
 

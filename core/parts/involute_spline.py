@@ -1,7 +1,6 @@
 """Involute splines to ISO 4156, DIN 5480, GOST 6033 and ANSI B92.1."""
 
 import math
-from dataclasses import dataclass
 
 from flankmap.core.base import keys
 from flankmap.core.base.errors import JobError
@@ -23,7 +22,7 @@ _WIDEST_FIT = 0.15
 """In modules. A thickness this near the standard's basic one is a size within a fit, and leaves the diameters alone."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class InvoluteSpline(ModifiedPart):
     """An involute spline shaft or hub at its basic size: the fit sets limits, and does not move the surface.
 

@@ -1,7 +1,6 @@
 """The keys of [part] that modify involute flanks."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from flankmap.core.base import keys
 from flankmap.core.base.quantities import in_unit
@@ -55,7 +54,7 @@ def _topography(value: Json) -> Subtable | None:
     return Subtable(diameters=diameters, z=heights, values=values)
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Modifications(keys.Table):
     """Amounts are in µm along the transverse line of action."""
 
@@ -118,7 +117,7 @@ def _one_side(table: type[Modifications], value: Json) -> Subtable | None:
     return Subtable({name: own for name, own in given if own is not None}) or None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class SidedModifications(Modifications):
     left: Mapping[str, Json] | None = keys.other(
         "Left flanks",

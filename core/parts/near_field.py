@@ -7,12 +7,13 @@ Where that bound does not settle the matter, the point is left to the full searc
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.parts import projections
 from flankmap.core.parts.curves import Formula, Involute, Line
 from flankmap.core.parts.geometry import FLANK, Geometry, Region, Segment
@@ -33,7 +34,7 @@ _NEARLY_ALL = 0.8
 """Where one segment has this share of the points, picking them out costs more than the few wasted ones."""
 
 
-@dataclass(frozen=True)
+@bundle
 class Fold:
     """Points in the part frame, folded into half a pitch."""
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, reduce
 from typing import ClassVar
 
@@ -21,7 +21,7 @@ _PITCH_AGREES = 1e-4
 """The share by which a rounded module may differ from the diametral pitch that it stands beside."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Part(keys.Table):
     """A nominal part as the user described it. A part that cannot exist is refused on construction."""
 

@@ -2,7 +2,6 @@
 
 import cmath
 import math
-from dataclasses import dataclass
 
 from flankmap.core.base import keys
 from flankmap.core.base.errors import JobError
@@ -15,7 +14,7 @@ from flankmap.core.standards.dimensions import Dimensions, stated
 from flankmap.core.standards.straight_splines import standard_size
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class StraightSpline(Part):
     """A straight-sided spline shaft or hub at its basic size: the fits set limits, and do not move the surface.
 

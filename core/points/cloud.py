@@ -1,9 +1,10 @@
-"""Points as a reader returns them."""
+"""What a reader is told, and the points as it returns them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.base.errors import PointsError
 from flankmap.core.languages.message import msg, plural
 from flankmap.core.points.readings import Readings
@@ -19,6 +20,14 @@ _MOST_RUNS = 50
 
 
 @dataclass(frozen=True)
+class TextOptions:
+    columns: str = ""
+    skip_bad_lines: bool = False
+    units: str | None = None
+    """Those of the job, which count before a format's default."""
+
+
+@bundle
 class Cloud:
     """(n, 3) float64 points in the file's units, and what the file says about them."""
 

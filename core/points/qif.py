@@ -12,9 +12,8 @@ from flankmap.core.base.arrays import Array
 from flankmap.core.base.errors import PointsError
 from flankmap.core.languages.message import msg, plural
 from flankmap.core.points import markup
-from flankmap.core.points.cloud import HUGE, UNITS, Cloud, check_count
+from flankmap.core.points.cloud import HUGE, UNITS, Cloud, TextOptions, check_count
 from flankmap.core.points.qif_frames import Frames
-from flankmap.core.points.text import TextOptions
 
 _SAME_BALL = 1e-4
 """Radii within this many mm count as one."""

@@ -16,9 +16,8 @@ from flankmap.core.base.decoding import decode
 from flankmap.core.base.errors import PointsError, system_reason
 from flankmap.core.base.files import PathLike
 from flankmap.core.languages.message import msg, plural
-from flankmap.core.points.cloud import HUGE, Cloud
+from flankmap.core.points.cloud import HUGE, Cloud, TextOptions
 from flankmap.core.points.lines import check_lines
-from flankmap.core.points.text import TextOptions, read_text
 
 SUFFIXES = (
     *(".txt", ".csv", ".tsv", ".xyz", ".asc", ".dat", ".pts", ".xlsx", ".xlsm"),
@@ -143,13 +142,11 @@ def _read(file: Path, options: TextOptions) -> Cloud:
     kind = _format(file, options)
     if kind not in _LINELESS:
         check_lines(file)
-    if kind == "text":
-        return read_text(file, options)
     # Loaded only now, so that no command starts slower for formats that it does not meet.
     reader = getattr(importlib.import_module(f"flankmap.core.points.{kind}"), f"read_{kind}")
     if kind == "mka":
         return Cloud(np.empty((0, 3)), readings=reader(decode(file.read_bytes()), options.skip_bad_lines))
-    cloud: Cloud = reader(file, options) if kind in ("xlsx", "qif") else reader(file)
+    cloud: Cloud = reader(file, options) if kind in ("text", "xlsx", "qif") else reader(file)
     return cloud
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from flankmap.core.base.errors import PointsError
 from flankmap.core.languages.message import msg, plural
 from flankmap.core.points import columns as layout
 from flankmap.core.points.checker_tables import holds_readings, read_readings
-from flankmap.core.points.cloud import MAX_POINTS, UNITS, Cloud, check_count, cut_off, skipped_notes
+from flankmap.core.points.cloud import MAX_POINTS, UNITS, Cloud, TextOptions, check_count, cut_off, skipped_notes
 from flankmap.core.points.dialect import COMMENT, SUMMARY, Dialect, detect, may_be_row
 from flankmap.core.points.lines import LONGEST_LINE, Remarks, leading, numbered, too_long
 from flankmap.core.points.result_tables import names_results, no_points, result_columns
@@ -39,14 +39,6 @@ _FILLERS = ' \t\r\n,;|"\x1a\xa0'
 """All that an empty row may hold."""
 _ODD_NEGATIVE = re.compile(r"\([\d.,]+\)|[\d.,]+-")
 _UNIT_LINE = re.compile(r"\b(?:units?|einheit(?:en)?|единиц\w*(?: измерения)?)\b[\W]*(\w+)", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class TextOptions:
-    columns: str = ""
-    skip_bad_lines: bool = False
-    units: str | None = None
-    """Those of the job, which count before a format's default."""
 
 
 def read_text(path: Path, options: TextOptions) -> Cloud:

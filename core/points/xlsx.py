@@ -14,10 +14,10 @@ from flankmap.core.base.errors import PointsError
 from flankmap.core.languages.message import joined, msg
 from flankmap.core.points import markup
 from flankmap.core.points.checker_tables import holds_readings
-from flankmap.core.points.cloud import Cloud
+from flankmap.core.points.cloud import Cloud, TextOptions
 from flankmap.core.points.dialect import detect, may_be_row
 from flankmap.core.points.lines import filled, leading
-from flankmap.core.points.text import TextOptions, read_lines
+from flankmap.core.points.text import read_lines
 
 _MAX_BYTES = 1 << 30
 _MAX_ROWS = 1 << 20

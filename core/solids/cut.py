@@ -24,7 +24,7 @@ _GROOVE_BELOW = 0.1
 """Of the tooth depth: how far a relief groove lies below the roots by default."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Cut(keys.Table):
     table = "cut"
 

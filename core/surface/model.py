@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 
 from flankmap.core.base.arrays import UM, Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.base.parallel import WORTH_A_THREAD, in_parallel
 from flankmap.core.base.progress import checkpoint
 from flankmap.core.languages.message import msg
@@ -49,7 +50,7 @@ PatchFinder = Callable[[Grid, Sequence[tuple[SheetPoints, Array, Array]]], Patch
 """Of each face's points, their cells and their residuals."""
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class Face:
     """One face. Its arrays are in µm on the grid."""
 
@@ -110,7 +111,7 @@ class Face:
         return self.scatter * math.sqrt(_EDGE_TERMS / min(max(len(self.points.z), _EDGE_TERMS), MOST_POINTS))
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class Faces:
     """All the flanks, or all the lands of one cylinder."""
 

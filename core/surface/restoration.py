@@ -7,13 +7,13 @@ teeth together, which were cut alike. What the scatter could still hide goes int
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array, nodes_of
+from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.filter import SIGMA, gaussian_matrix
 from flankmap.core.surface.sheet import Span
 
@@ -52,7 +52,7 @@ class Band(NamedTuple):
     """Traces of the same side share their form."""
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class Restored:
     x: Array
     y: Array

@@ -1,11 +1,12 @@
 """A face's smooth form: a profile, a helix and a twist, fitted so that defects and strays do not bend it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.robust import centre_and_scatter
 from flankmap.core.surface.sheet import Span
 
@@ -40,7 +41,7 @@ CONTINUED = 0.15
 All other curves end with the points."""
 
 
-@dataclass(frozen=True, eq=False)
+@bundle
 class Smooth:
     extents: tuple[Span, Span]
     terms: Array

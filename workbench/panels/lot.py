@@ -96,7 +96,7 @@ class LotPanel(Panel):
         datums = {name: datum_names(part.Proxy.part(part).wording)[name] for name in DATUMS}
         choices: dict[str, Options] = {"units": UNIT_CHOICES, "datum": datums}
         names = ("units", "probe_radius", "columns", "datum", "settle")
-        self.keys = KeyForm(Measurement.schema() | {"settle": _SETTLE}, names, lambda: None, choices)
+        self.keys = KeyForm({**Measurement.schema(), "settle": _SETTLE}, names, lambda: None, choices)
         kept, units = part.Proxy.kept_job(part).measurement, preferences.FILE_UNITS.get(UNITS)
         self.kept = replace(kept, datum_files=())
         self.keys.load(vars(self.kept) | {"units": kept.units or (None if units == "mm" else units)})

@@ -1,7 +1,6 @@
 """The tables of the cut: its regime and its forces."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from flankmap.core.base import keys
 from flankmap.core.base.records import Json
@@ -26,7 +25,7 @@ def _by_pass(unit: str, low: float, high: float) -> Callable[[Json], tuple[float
     return checked
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Cutting(keys.Table):
     """The regime, the machine's settings, and what follows the hobbing."""
 
@@ -85,7 +84,7 @@ class Cutting(keys.Table):
         return self.grinding_factor != 1
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Force(keys.Table):
     """Measured forces on the work, or the coefficients of the force model."""
 

@@ -1,7 +1,5 @@
 """The table of the hob."""
 
-from dataclasses import dataclass
-
 from flankmap.core.base import keys
 from flankmap.core.base.errors import JobError
 from flankmap.core.job.hobbing.fields import angle, offset
@@ -9,7 +7,7 @@ from flankmap.core.languages.message import msg
 from flankmap.core.standards.hob_materials import HOB_MATERIALS
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Hob(keys.Table):
     """The tool. Its profile is the one that generates the part."""
 

@@ -1,6 +1,6 @@
 """The table of the hobbing machine."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from flankmap.core.base import keys
 from flankmap.core.base.errors import JobError
@@ -13,7 +13,7 @@ def _stiffness(label: str, help: str) -> keys.Field:
     return keys.number(label, help, "N/µm", 0.01, 1e5)
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Machine(keys.Table):
     """Compliances and misalignments. Radial offsets are positive away from the other party, work or hob."""
 

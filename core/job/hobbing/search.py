@@ -1,14 +1,13 @@
 """The table of the search for the fastest regime."""
 
 import math
-from dataclasses import dataclass
 
 from flankmap.core.base import keys
 from flankmap.core.base.errors import JobError
 from flankmap.core.languages.message import msg
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Search(keys.Table):
     """The regimes that a shop could run."""
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -94,7 +94,7 @@ def _entries(kind: str, convert: Callable[[keys.Key, Json], Entry], value: Json)
     return entries or None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Spread(keys.Table):
     """How the inputs of the hobbing vary over a lot."""
 

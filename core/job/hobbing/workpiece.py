@@ -1,7 +1,6 @@
 """The tables of the workpiece: its shape, and the errors that it brings to the machine."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from flankmap.core.base import keys
 from flankmap.core.base.errors import JobError
@@ -45,7 +44,7 @@ def _stretches(value: Json) -> tuple[tuple[float, float], ...]:
     return stretches
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Shaft(keys.Table):
     """The whole workpiece, from its driven end."""
 
@@ -83,7 +82,7 @@ class Shaft(keys.Table):
     theory: str = keys.choice("Beam theory", "With shear or without", ("timoshenko", "euler-bernoulli"), "timoshenko")
 
 
-@dataclass(frozen=True, kw_only=True)
+@keys.declared
 class Blank(keys.Table):
     """The errors that the workpiece brings to the machine."""
 
