@@ -60,36 +60,45 @@ def _clear_cases(points: Array, fit: TeethFit, window: Window, about: Array, par
     """The same for the points that the near field settles, without the last column; and the rows of the others."""
     target, bands = fit.contact.target, fit.bands
     field, ball = near_field(target.geometry), target.probe_radius
-    x, y, z = fit.pose.columns(points[part])
+    (middle, half), local = target.mid_flank, fit.pose.columns(points[part])
+    outside = np.einsum("ij,ij->j", local[:2], local[:2])
+    np.sqrt(outside, out=outside)
+    _beyond(outside, middle, half)
+    np.maximum(outside, _beyond(local[2].copy(), sum(window) / 2, (window[1] - window[0]) / 2), out=outside)
+    # Of a whole part, most points are plainly no flank's, and need not be folded.
+    rows = np.flatnonzero(outside < min(bands.widest, target.limit) + ball)
+    (x, y, z), outside = local.take(rows, axis=1), outside.take(rows)
+    del local
     fold = field.fold(x, y, z)
     distance, segment = field.distance(fold, FLANK)
-    deviation, size = distance - ball if ball else distance, np.abs(distance)
-    middle, half = target.mid_flank
-    outside = np.abs(fold.radius - middle)
-    outside -= half
-    np.maximum(outside, np.abs(z - sum(window) / 2) - (window[1] - window[0]) / 2, out=outside)
-    clear = (outside < -size) & (np.abs(deviation) < target.limit)
-    left = np.flatnonzero(~clear & (outside < min(bands.widest, target.limit) + ball))
+    deviation = distance - ball if ball else distance
+    outside += np.abs(distance)
+    clear = (outside < 0) & (np.abs(deviation, out=outside) < target.limit)
+    used = clear & bands.hold(deviation, 2 * fold.tooth + fold.anticlockwise)
 
-    rows = np.flatnonzero(clear & bands.hold(deviation, 2 * fold.tooth + fold.anticlockwise))
-    fold = fold.take(rows)
     # The step is a fraction of a micrometre, so single precision is ample for its equations.
     terms = np.empty((8, len(rows)), np.float32)
-    radial, terms[5], terms[2] = field.slopes(fold, segment.take(rows))
-    x, y, z, radius, radial = (
-        own.astype(np.float32) for own in (x.take(rows), y.take(rows), fold.z - about[2], fold.radius, radial)
-    )
-    radial /= radius
-    turning = terms[5] / (radius * radius)
+    terms[0], terms[5], terms[2] = field.slopes(fold, segment, FLANK)
+    x, y, z, radius = (own.astype(np.float32) for own in (x, y, z, fold.radius))
+    z -= np.float32(about[2])
+    radial, turning = terms[0] / radius, terms[5] / (radius * radius)
     np.subtract(radial * x, turning * y, out=terms[0])
     np.add(radial * y, turning * x, out=terms[1])
     np.subtract(y * terms[2], z * terms[1], out=terms[3])
     np.subtract(z * terms[0], x * terms[2], out=terms[4])
-    terms[6], terms[7] = 1, deviation.take(rows)
+    terms[6], terms[7] = 1, deviation
     # A slope may reach just beyond a table.
-    unknown = np.flatnonzero(np.isnan(terms[0]))
-    terms[:, unknown] = 0
+    clear &= ~np.isnan(terms[0])
+    terms[:, np.flatnonzero(~(used & clear))] = 0
     products = np.zeros((8, 8))
     for piece in chunks(len(rows), _SMALL_PRODUCT):
         products[:, :7] += terms[:, piece] @ terms[:7, piece].T
-    return products, part.start + np.concatenate([left, rows[unknown]])
+    return products, part.start + rows[~clear]
+
+
+def _beyond(values: Array, middle: float, half: float) -> Array:
+    """In place: how far they lie outside a span."""
+    values -= middle
+    np.abs(values, out=values)
+    values -= half
+    return values

@@ -19,6 +19,9 @@ LONG_CHUNK = 1 << 17
 
 # glibc hands freed memory back and must fetch it again for every chunk, until it has seen a block this large.
 np.empty(30 << 20, np.uint8)
+# The next ones come from its heap, for which numpy then asks Linux for large pages. That spares 8,000 page faults.
+_ = [np.empty(29 << 20, np.uint8) for _ in range(2)]
+del _
 
 
 def chunks(count: int, size: int = CHUNK) -> Iterator[slice]:

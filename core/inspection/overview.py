@@ -25,15 +25,20 @@ def overview(
     found: Deviations, alignment: Alignment, geometry: Geometry, usable: Array, measured: bool = True
 ) -> list[Characteristic]:
     """The rows of a surface that is not `measured` get no uncertainty."""
-    on = _clear_of_chamfers(found, geometry, usable) if measured else np.flatnonzero(found.mid_flank)
-    values, left = found.deviation.take(on), found.region.take(on) == int(Region.LEFT)
-    count, on_left, sum_left = len(values), np.count_nonzero(left), np.einsum("i,i", values, left)
+    on = np.flatnonzero(found.mid_flank & usable if measured else found.mid_flank)
+    values = found.deviation.take(on)
+    if measured and (kept := _clear_of_chamfers(found, geometry, on, values)) is not None:
+        on, values = on[kept], values[kept]
+    left, count, total = found.region.take(on) == int(Region.LEFT), len(values), values.sum()
+    on_left, sum_left = np.count_nonzero(left), np.einsum("i,i", values, left)
+    lowest, highest = (values.min(), values.max()) if count else (None, None)
     none = msg("no points lie on the flanks")
     # With one side only, a turn of the part and a change of thickness are the same thing.
     offset = (
-        (sum_left / on_left + (values.sum() - sum_left) / (count - on_left)) / 2 if 0 < on_left < count else math.nan
+        (sum_left / on_left + (total - sum_left) / (count - on_left)) / 2 if 0 < on_left < count else math.nan
     )
-    spread, uncertainty = values.std() if count > 1 else math.nan, None
+    values -= total / max(count, 1)
+    spread, uncertainty = math.sqrt(np.einsum("i,i", values, values) / count) if count > 1 else math.nan, None
     if measured and 0 < on_left < count:
         uncertainty = (
             _expanded_scatter(found, geometry, on, spread) * math.sqrt(1 / on_left + 1 / (count - on_left)) / 2
@@ -42,8 +47,8 @@ def overview(
     rows = [
         row("flank_offset", offset, one_side if count else none, uncertainty=uncertainty),
         row("flank_rms", spread, none),
-        row("flank_min", values.min() if len(values) else None, none),
-        row("flank_max", values.max() if len(values) else None, none),
+        row("flank_min", lowest, none),
+        row("flank_max", highest, none),
     ]
     if alignment.datum not in ("teeth", "none"):
         eccentricity = None if alignment.eccentricity is None else alignment.eccentricity / UM
@@ -51,20 +56,19 @@ def overview(
     return rows
 
 
-def _clear_of_chamfers(found: Deviations, geometry: Geometry, usable: Array) -> Array:
-    """The rows of the flanks' points, without those of the teeth's ends and of real chamfers at their tips."""
-    rows = np.flatnonzero(found.mid_flank & usable)
-    values = found.deviation[rows]
+def _clear_of_chamfers(found: Deviations, geometry: Geometry, rows: Array, values: Array) -> Array | None:
+    """Which of these flank points are not those of the teeth's ends or of real chamfers at their tips; None for all."""
     if not len(values) or not steep(values.min() - values.max(), 0, geometry):
-        return rows
+        return None
     centre, scatter = centre_and_scatter(values)
     excess, bound = values - centre, max(LOW * scatter, _LEAST_LOW * geometry.depth / UM)
     if not steep(excess, bound, geometry).any():
-        return rows
+        return None
     x, y, z = found.points.T.take(rows, axis=1)
     height = geometry.sense * np.sqrt(x * x + y * y)
     kept = ~within_chamfer(height.max() - height, excess, bound, 0.35 * float(np.ptp(height)), geometry)
-    return np.asarray(rows[kept][~within_ends(z[kept], excess[kept], bound, geometry)])
+    kept[kept] = ~within_ends(z[kept], excess[kept], bound, geometry)
+    return kept
 
 
 def _expanded_scatter(found: Deviations, geometry: Geometry, rows: Array, spread: float) -> float:

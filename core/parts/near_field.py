@@ -46,9 +46,6 @@ class Fold:
     tooth: Array
     """Counted from 0."""
 
-    def take(self, rows: Array) -> "Fold":
-        return Fold(*(values.take(rows) for values in vars(self).values()))
-
 
 class NearField:
     def __init__(self, geometry: Geometry) -> None:
@@ -154,16 +151,20 @@ class NearField:
         """How fast the folded section turns with z."""
         return (2.0 * anticlockwise - 1) * self.geometry.twist - self.geometry.crown_slope(z)
 
-    def slopes(self, points: Fold, segment: Array) -> tuple[Array, Array, Array]:
-        """The change of the distance per mm of radius, per radian of the true angle, and per mm of height."""
-        radial, turning = np.empty(len(segment)), np.empty(len(segment))
-        present = range(int(segment.min()), int(segment.max()) + 1) if len(segment) else range(0)
-        for index in present:
-            rows = slice(None) if len(present) == 1 else np.flatnonzero(segment == index)
+    def slopes(self, points: Fold, segment: Array, only: Region) -> tuple[Array, Array, Array]:
+        """The change of the distance per mm of radius, per radian of the true angle, and per mm of height.
+
+        They mean nothing for a point that is not on `only`.
+        """
+        radial, turning = np.zeros(len(segment)), np.zeros(len(segment))
+        wanted = [index for index, entry in enumerate(self.geometry.outline) if entry.region == only]
+        for index in wanted:
+            rows = slice(None) if len(wanted) == 1 else np.flatnonzero(segment == index)
             radius, angle, function = points.radius[rows], points.angle[rows], self._function(index)
             if isinstance(curve := self.geometry.outline[index].curve, Involute):
                 cosine = 1 / math.hypot(1, self.geometry.twist * curve.base_radius)
-                radial[rows] = np.sqrt(1 - (curve.base_radius / radius) ** 2) * (curve.sense * cosine)
+                sine = 1 - np.square(curve.base_radius / radius.astype(np.float32))
+                radial[rows] = np.sqrt(sine.clip(0, 1, out=sine), out=sine) * (curve.sense * cosine)
                 turning[rows] = curve.base_radius * cosine
             else:
                 distance = function(radius, angle)
