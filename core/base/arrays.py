@@ -19,9 +19,6 @@ LONG_CHUNK = 1 << 17
 
 # glibc hands freed memory back and must fetch it again for every chunk, until it has seen a block this large.
 np.empty(30 << 20, np.uint8)
-# The next ones come from its heap, for which numpy then asks Linux for large pages. That spares 8,000 page faults.
-_ = [np.empty(29 << 20, np.uint8) for _ in range(2)]
-del _
 
 
 def chunks(count: int, size: int = CHUNK) -> Iterator[slice]:
@@ -35,16 +32,16 @@ def sample(points: Array, count: int) -> Array:
     return points[np.random.default_rng(0).choice(len(points), min(count, len(points)), replace=False)]
 
 
-def drawn_by_place(a: Array, b: Array, count: int) -> Array:
-    """The rows of about `count` points, by a lot from their unit coordinates.
+def drawn_by_place(a: Array, b: Array, count: int, sizes: tuple[float, float] = (1, 1)) -> Array:
+    """The rows of about `count` points, by a lot from their coordinates, which span about these `sizes`.
 
     It needs no sort and does not depend on the points' order. The product keeps it out of step with any grid.
     """
-    lot = a + 3.1
-    lot *= b + 2.3
-    lot *= 977.7
+    lot = a + 3.1 * sizes[0]
+    lot *= b + 2.3 * sizes[1]
+    lot *= 977.7 / (sizes[0] * sizes[1])
     lot -= np.floor(lot)
-    return np.flatnonzero(lot < count / len(lot))
+    return (lot < count / len(lot)).nonzero()[0]
 
 
 def nodes_of(at: Array, first: float, step: float, count: int) -> Array:

@@ -34,9 +34,7 @@ def overview(
     lowest, highest = (values.min(), values.max()) if count else (None, None)
     none = msg("no points lie on the flanks")
     # With one side only, a turn of the part and a change of thickness are the same thing.
-    offset = (
-        (sum_left / on_left + (total - sum_left) / (count - on_left)) / 2 if 0 < on_left < count else math.nan
-    )
+    offset = (sum_left / on_left + (total - sum_left) / (count - on_left)) / 2 if 0 < on_left < count else math.nan
     values -= total / max(count, 1)
     spread, uncertainty = math.sqrt(np.einsum("i,i", values, values) / count) if count > 1 else math.nan, None
     if measured and 0 < on_left < count:

@@ -101,18 +101,23 @@ def _table(degree: int) -> Array:
 
 def _summed(series: Array, x: Array) -> Array:
     """A Chebyshev series within `_REACH` of 0. For many points it is read from a table, at a fifth of the cost."""
-    if len(series) <= _CALM_DEGREE + 1:
-        first, *others = (series @ _POWERS[: len(series)]).tolist()
-        total = np.full(len(x), first)
-        for term in others:
-            total *= x
-            total += term
-        return total
     if len(x) < _TABLE_STEPS:
         return np.asarray(series @ _chebyshev(x, len(series) - 1))
     table, place = series @ _table(len(series) - 1), (x + _REACH) * (_TABLE_STEPS / (2 * _REACH))
     node = place.astype(np.intp)
     return np.asarray(table.take(node) + (place - node) * np.diff(table, append=0).take(node))
+
+
+def _chord_slope(series: Array, x: Array, origin: float) -> Array:
+    """Of a short Chebyshev series, from `origin` to each `x`: the quotient of Horner's scheme."""
+    fourth, third, second, first, _ = (series @ _POWERS[: len(series)]).tolist()
+    slope, term = fourth * x, fourth
+    for power in (third, second):
+        term = power + term * origin
+        slope += term
+        slope *= x
+    slope += first + term * origin
+    return np.asarray(slope)
 
 
 class Topography:
@@ -139,7 +144,8 @@ class Topography:
         self.scanned, self._patchy = scanned, patchy
         self._highest = _CALM_DEGREE if calm and scanned else _HIGHEST_DEGREE
         self._degrees, self._terms = (0, 0), np.zeros(2)
-        self.inside = np.flatnonzero(self._within(0) & self._within(1))
+        self._within = self._in_range(0), self._in_range(1)
+        self.inside = np.flatnonzero(self._within[0] & self._within[1])
         a, b = (self._unit(axis, own.take(self.inside)) for axis, own in enumerate(self.coordinates))
         self._means = np.array([values.take(self.inside).sum(), a.sum(), b.sum(), a @ b]) / max(len(a), 1)
         """Of the points in the ranges: of their values, of each unit coordinate, and of the product of those."""
@@ -163,7 +169,7 @@ class Topography:
         unit *= 2 / where.length
         return unit
 
-    def _within(self, axis: int) -> Array:
+    def _in_range(self, axis: int) -> Array:
         where, at = self.ranges[axis], self.coordinates[axis]
         margin = (_REACH - 1) * where.length / 2
         return (at >= where.start - margin) & (at <= where.end + margin)
@@ -215,18 +221,21 @@ class Topography:
         """The points that make the trace along `axis`, and where across the flank it lies."""
         where, along, across = self.ranges[axis], self.coordinates[axis], self.coordinates[1 - axis]
         size, target = self.ranges[1 - axis].length, where.across
-        distance = np.abs(across - target) * (1 / size)
-        width = next((width for width in _WIDTHS if covers(along.compress(distance <= width), where)), None)
-        if width is None or (width > _WIDTHS[0] and np.count_nonzero(distance <= width) < 150):
+        distance = across - target
+        np.abs(distance, out=distance)
+        distance *= 1 / size
+        bands = ((width, (distance <= width).nonzero()[0]) for width in _WIDTHS)
+        width, rows = next((band for band in bands if covers(along.take(band[1]), where)), (None, np.empty(0, np.intp)))
+        if width is None or (width > _WIDTHS[0] and len(rows) < 150):
             line = None if self.scanned else self._nearest_line(axis)
             if line is not None:
                 return np.flatnonzero(np.abs(across - line) <= _WIDTHS[0] * size), line
-            if width is None or (distance <= max(width, _WIDTHS[-2])).sum() < 20:
+            if width is None or np.count_nonzero(distance <= max(width, _WIDTHS[-2])) < 20:
                 return None
-        is_line = self._is_line(axis, median(across[distance <= width]))
+        is_line = self._is_line(axis, median(across.take(rows)))
         # Beside a probed line lie only the points of the trace that crosses it; beside a scanner's row lie more rows.
-        if is_line and (not self.scanned or np.count_nonzero(distance <= width) >= 150):
-            return np.flatnonzero(distance <= width), target
+        if is_line and (not self.scanned or len(rows) >= 150):
+            return rows, target
         per_cutoff = where.length / (0.66 * where.cutoff) if where.cutoff else 0
         wanted = int(max((self.noise / _TARGET_NOISE) ** 2 * per_cutoff, 0 if is_line else _BAND_POINTS))
         enough = np.partition(distance, wanted)[wanted] if wanted < len(distance) else _WIDTHS[-1]
@@ -234,7 +243,7 @@ class Topography:
         # Beyond the other range the model is not known, and a fillet or a chamfer may begin.
         wide = max(width, min(enough, max(_USUAL_WIDTH, bearable), _WIDTHS[-1]))
         near = distance <= min(width, _USUAL_WIDTH)
-        return np.flatnonzero(near | (distance <= wide) & self._within(1 - axis)), target
+        return np.flatnonzero(near | (distance <= wide) & self._within[1 - axis]), target
 
     def _nearest_line(self, axis: int) -> float | None:
         """A probed line off the place that was asked for."""
@@ -262,10 +271,10 @@ class Topography:
         rows, line = band
         where, u, v = self.ranges[axis], self.coordinates[0].take(rows), self.coordinates[1].take(rows)
         values, along, across = self.values.take(rows), (u, v)[axis], (v, u)[axis]
-        width = float(np.ptp(across))
+        width = float(across.max() - across.min())
         probed = bool(width <= 2 * _WIDTHS[0] * self.ranges[1 - axis].length)
         if not probed:
-            values = values - self._change(axis, along, across, line)
+            values -= self._change(axis, along, across, line)
         if not covers(along, where):
             return None
         count = int(np.count_nonzero((along >= where.start) & (along <= where.end)))
@@ -279,11 +288,18 @@ class Topography:
         """What the model gains from the trace's line to each point."""
         first = 1 + self._degrees[0] * (1 - axis)
         series = np.append(0, self._terms[first : first + self._degrees[1 - axis]])
-        unit, own = (self._unit(1 - axis, at).clip(-_REACH, _REACH) for at in (across, np.array([line])))
-        change = _summed(series, unit) - _summed(series, own)
-        if self._terms[-1]:
-            change += self._terms[-1] * self._unit(axis, along) * (unit - own)
-        return change
+        unit, where = self._unit(1 - axis, across), self.ranges[axis]
+        unit.clip(-_REACH, _REACH, out=unit)
+        own = min(max(float(self._unit(1 - axis, np.array(line))), -_REACH), _REACH)
+        # The twist's share of the slope from the line to each point.
+        slope = along - (where.start + where.end) / 2
+        slope *= 2 * self._terms[-1] / where.length
+        if len(series) > _CALM_DEGREE + 1:
+            return np.asarray(_summed(series, unit) - _summed(series, np.array([own])) + slope * (unit - own))
+        slope += _chord_slope(series, unit, own)
+        unit -= own
+        slope *= unit
+        return slope
 
     def level(self, u: float, v: float) -> float:
         """The mean of the points in the ranges, without the twist about one place."""

@@ -144,7 +144,7 @@ def evaluate(
 @lru_cache(maxsize=4)
 def _chances(terms: int) -> Array:
     """The first draw is the trace itself."""
-    return np.vstack([np.zeros(terms), normal(_DRAWS, terms)]).astype(np.float32)
+    return np.vstack([np.zeros(terms), normal(_DRAWS, terms)]).T.astype(np.float32, "C")
 
 
 def uncertainties(trace: Trace, where: Range, plus_material: bool) -> TraceDeviations:
@@ -153,14 +153,17 @@ def uncertainties(trace: Trace, where: Range, plus_material: bool) -> TraceDevia
     inside = slice(np.searchsorted(trace.x, where.start), np.searchsorted(trace.x, where.end, "right"))
     unit = (trace.x - trace.x[inside].mean()) * (2 / where.length)
     square = unit[inside] ** 2 - np.mean(unit[inside] ** 2)
-    tilt, bow = (shape @ trace.spread[inside] / (shape @ shape) for shape in (unit[inside], square))
-    # A draw is a row, and in single precision: both for speed.
-    draws = _chances(trace.spread.shape[1]) @ trace.spread.T
-    draws += (trace.y - trace.y.mean()).astype(np.float32)
-    unit = unit.astype(np.float32)
-    level = draws - (draws[:, inside] @ unit[inside] / (unit[inside] @ unit[inside]))[:, None] * unit
-    ranges = [(y if plus_material else y[:, inside]).max(axis=1) - y[:, inside].min(axis=1) for y in (draws, level)]
-    total, form = expanded(np.transpose(ranges)).tolist()
+    tilt, bow = (
+        np.array([shape / (shape @ shape) for shape in (unit[inside], square)], np.float32) @ trace.spread[inside]
+    )
+    # A draw is a column, and in single precision: both for speed.
+    draws = np.empty((len(unit), 2, _DRAWS + 1), np.float32)
+    whole, level, unit = draws[:, 0], draws[:, 1], unit.astype(np.float32)
+    np.matmul(trace.spread, _chances(trace.spread.shape[1]), out=whole)
+    whole += (trace.y - trace.y.mean()).astype(np.float32)[:, None]
+    np.subtract(whole, unit[:, None] * (unit[inside] @ whole[inside] / (unit[inside] @ unit[inside])), out=level)
+    heights = (draws if plus_material else draws[inside]).max(axis=0) - draws[inside].min(axis=0)
+    total, form = expanded(heights.T).tolist()
     slope = COVERAGE_FACTOR * float(np.linalg.norm(tilt)) * 2 * where.slope_length / where.length
     return TraceDeviations(total, slope, form, COVERAGE_FACTOR * float(np.linalg.norm(bow)))
 

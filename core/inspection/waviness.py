@@ -25,14 +25,14 @@ def spectrum(profiles: Sequence[Trace], side: int, where: Ranges) -> Array:
     unit = np.linspace(-1, 1, 128)
     grid = profile.start + (unit + 1) * profile.length / 2
     values = np.array([np.interp(grid, trace.x, trace.y) for trace in profiles])
-    angle = -2 * math.pi * np.arange(teeth.teeth)[:, None] / teeth.teeth - side * grid / teeth.base_radius
+    of_teeth, along = -2 * math.pi * np.arange(teeth.teeth) / teeth.teeth, -side * grid / teeth.base_radius
     shortest = max(
         profile.cutoff, profile.length / 32, 2.5 * median(np.array([median(np.diff(t.x)) for t in profiles]))
     )
     highest = min(max(int(2 * math.pi * teeth.base_radius / shortest), _STRONGEST), 12 * teeth.teeth)
     # Slope and crowning that all teeth share are no waves.
-    shared = np.linalg.qr(np.tile(np.vander(unit, 3), (teeth.teeth, 1)))[0]
-    angle, values = angle.ravel(), values.ravel()
+    shared = np.tile(np.linalg.qr(np.vander(unit, 3))[0] / math.sqrt(teeth.teeth), (teeth.teeth, 1))
+    angle, values = np.add.outer(of_teeth, along).ravel(), values.ravel()
     values = values - shared @ (shared.T @ values)
     size = 1 << math.ceil(math.log2(32 * highest))
     cells = np.rint(angle / (2 * math.pi) * size).astype(int) % size
@@ -41,15 +41,17 @@ def spectrum(profiles: Sequence[Trace], side: int, where: Ranges) -> Array:
         return np.asarray(2 * np.abs(np.fft.rfft(np.bincount(cells, residual, size))[: highest + 1]) / len(residual))
 
     orders: list[int] = []
-    residual, terms, design = values, np.empty(0), np.empty((len(values), 0))
-    for _ in range(_STRONGEST):
+    residual, terms, waves = values, np.empty(0), np.empty((2 * _STRONGEST, len(values)))
+    for count in range(2, 2 * _STRONGEST + 1, 2):
         amplitudes = transform(residual)
         amplitudes[[0, *orders]] = -1
         orders.append(int(amplitudes.argmax()))
-        wave = np.column_stack([np.cos(orders[-1] * angle), np.sin(orders[-1] * angle)])
-        design = np.column_stack([design, wave - shared @ (shared.T @ wave)])
-        terms = np.linalg.solve(design.T @ design + 2e-3 * len(values) * np.eye(design.shape[1]), design.T @ values)
-        residual = values - design @ terms
+        wave = np.outer(np.exp(1j * orders[-1] * of_teeth), np.exp(1j * orders[-1] * along)).ravel()
+        design = waves[:count]
+        design[-2], design[-1] = wave.real, wave.imag
+        design[-2:] -= design[-2:] @ shared @ shared.T
+        terms = np.linalg.solve(design @ design.T + 2e-3 * len(values) * np.eye(count), design @ values)
+        residual = values - terms @ design
     amplitudes = transform(residual)
     amplitudes[orders] = np.hypot(terms[::2], terms[1::2])
     return amplitudes

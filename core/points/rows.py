@@ -111,12 +111,14 @@ def binary_rows(stream: BinaryIO, size: int, count: int, record: np.dtype, names
     step = max(1, 48 * CHUNK // record.itemsize)
     kind = record[names[0]]
     packed = record == np.dtype([(name, kind) for name in names])
-    buffer = np.empty(step, record)
+    as_stored, buffer = packed and kind == points.dtype, np.empty(step, record)
     for first in range(0, count, step):
         target = points[first : first + step]
-        block = buffer[: len(target)]
+        block = target.view(record)[:, 0] if as_stored else buffer[: len(target)]
         if stream.readinto(block.view(np.uint8).data) != block.nbytes:  # type: ignore[attr-defined]
             raise too_few(count, first)
+        if as_stored:
+            continue
         with np.errstate(invalid="ignore"):
             if packed:
                 target[:] = block.view(kind).reshape(-1, 3)

@@ -52,8 +52,9 @@ class Draft:
 
     def keep(self, rows: Array) -> None:
         if not rows.all():
+            rows = np.flatnonzero(rows)
             self.points = self.points.take(rows)
-            self.cells, self.residual = self.cells[rows], self.residual[rows]
+            self.cells, self.residual = self.cells.take(rows), self.residual.take(rows)
 
     def widen(self, patchy: PatchyScatter | None) -> None:
         if patchy is not None:
@@ -74,8 +75,8 @@ def draft_of(grid: Grid, points: SheetPoints, scanned: bool) -> Draft:
     sheet, gross = grid.sheet, _GROSS * grid.sheet.depth / UM
     cells = grid.cells(points.s, points.z)
     sizes = float(np.ptp(sheet.position(np.array(sheet.across)))), sheet.sizes[1]
-    sound, core = edges.sort_out(sheet, points, points.take(sheet.drawn_rows(points, MOST_POINTS)), scanned)
-    smooth = fit_smooth(sheet.position(sound.s), sound.z, sound.deviation, core, sizes, gross)
+    sound, core, level = edges.sort_out(sheet, points, points.take(sheet.drawn_rows(points, MOST_POINTS)), scanned)
+    smooth = fit_smooth(sheet.position(sound.s), sound.z, sound.deviation, core, sizes, gross, level)
     residual = points.deviation - smooth(sheet.position(points.s), points.z)
     counts = grid.sums(cells)
     scatter = max(local.scatter_of(grid, cells, residual, counts), _LEAST_SCATTER)
@@ -130,7 +131,7 @@ def trim_edges(grid: Grid, drafts: Sequence[Draft]) -> dict[Edge, float]:
     )
     common, overruns = _common_breaks(sheet, drafts, lows) if any(low.any() for low in lows) else ({}, {})
     for draft, low in zip(drafts, lows, strict=True):
-        draft.broken, inside = shared.copy(), with_rim.ravel()[draft.cells]
+        draft.broken, inside = shared.copy(), with_rim.take(draft.cells)
         for edge in sheet.edges if low.any() else ():
             if depth := max(edges.own_break(sheet, edge, draft.points, low), common[edge]):
                 step = grid.steps[edge.axis]

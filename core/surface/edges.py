@@ -1,6 +1,7 @@
 """Broken edges. A chamfer, a scanner's rounding and a short tip all take material off an edge, and are no defects."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,8 +26,18 @@ _ENOUGH = 30
 _OVERRUN_POINTS, _OVERRUN_SHARE = 30, 0.8
 
 
-def sort_out(sheet: Sheet, points: SheetPoints, drawn: SheetPoints, scanned: bool) -> tuple[SheetPoints, Array]:
-    """Those of the `drawn` points that are clear of chamfers, and which of them are clear of all edges' zones too.
+class Sorted(NamedTuple):
+    """Points that are clear of chamfers."""
+
+    points: SheetPoints
+    core: Array
+    """Which of them are clear of all edges' zones too."""
+    level: tuple[float, float] | None = None
+    """The centre and scatter of those, if they are enough."""
+
+
+def sort_out(sheet: Sheet, points: SheetPoints, drawn: SheetPoints, scanned: bool) -> Sorted:
+    """Of the `drawn` points.
 
     A chamfer's first points lie within the scatter. They would bend the face's form, and lead it down the chamfer.
     """
@@ -35,7 +46,7 @@ def sort_out(sheet: Sheet, points: SheetPoints, drawn: SheetPoints, scanned: boo
     for edge, inward in inwards.items():
         core &= inward > edge.depth
     if np.count_nonzero(core) < _ENOUGH:
-        return drawn, core
+        return Sorted(drawn, core)
     centre, scatter = centre_and_scatter(drawn.deviation[core])
     drop = max(_PLAINLY_LOW * scatter, _LEAST_LOW)
     low = points.deviation < centre - drop
@@ -44,7 +55,7 @@ def sort_out(sheet: Sheet, points: SheetPoints, drawn: SheetPoints, scanned: boo
         depth = own_break(sheet, edge, points, low) if some else 0.0
         if depth or (scanned and scatter > HIDING):
             sound &= inward > min(depth + ONSET * drop * UM, edge.depth)
-    return drawn.take(sound), core[sound]
+    return Sorted(drawn.take(sound), core[sound], (centre, scatter))
 
 
 def shared_breaks(
@@ -54,8 +65,10 @@ def shared_breaks(
 
     Beyond the edge's own zone, the points must also lie `steep`ly low: a gentle relief there belongs to the flank.
     """
-    sheet, every = grid.sheet, np.concatenate(cells)
-    lows, steeps = (grid.sums(every[np.concatenate(masks)]) for masks in (low, steep))
+    sheet = grid.sheet
+    lows, steeps = (
+        grid.sums(np.concatenate([own[mask] for own, mask in zip(cells, masks, strict=True)])) for masks in (low, steep)
+    )
     near = np.zeros(grid.shape, bool)
     for edge in (edge for edge in sheet.edges if edge.axis):
         inward = sheet.inward(edge, grid.s[:, None], grid.z)
@@ -63,7 +76,7 @@ def shared_breaks(
         near |= (inward <= min(_SHARED_DEPTH * sheet.depth, sheet.sizes[1] / 4)) & grown(2 * steeps > lows, 2, 2)
     found = near & (lows >= min(_FEWEST, len(cells)))
     if found.any():
-        found &= lows > _ON_MOST_FACES * grid.sums(every)
+        found &= lows > _ON_MOST_FACES * sum(map(grid.sums, cells))
     return found, grown(found, 2, 2) & grown(near, 1, 1) if found.any() else found
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flankmap.core.base.arrays import Array, nodes_of
+from flankmap.core.base.arrays import Array, chunks, nodes_of
 from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.filter import SIGMA, gaussian_matrix
 from flankmap.core.surface.sheet import Span
@@ -38,6 +38,7 @@ _FEW_SPARE = 5
 """Added to the degrees of freedom, so that a handful of them rejects no trace by chance."""
 _SWING = 3.0
 """Times the scatter; see `_swing`."""
+_AT_A_TIME = 8
 _NONE = 1e-4
 """Of a wave's own variance: a prior that is as good as nil, and still invertible."""
 
@@ -80,10 +81,16 @@ def restore(bands: Sequence[Band], span: Span, cutoff: float) -> list[Restored |
     weights, sums = np.empty((2, len(bands), _NODES))
     squares = np.empty(len(bands))
     for index, band in enumerate(bands):
-        squares[index] = band.y @ band.y / band.scatter**2
+        squares[index] = band.y @ band.y
         node = nodes_of(band.x, span[0], x[1] - x[0], _NODES)
-        weights[index], sums[index] = (np.bincount(node, own, _NODES) / band.scatter**2 for own in (None, band.y))
-    gram, right = (terms.T * weights[:, None]) @ terms, sums @ terms
+        weights[index], sums[index] = np.bincount(node, None, _NODES), np.bincount(node, band.y, _NODES)
+    scatters = np.array([band.scatter for band in bands])
+    for own in (weights.T, sums.T, squares):
+        own /= scatters**2
+    gram, right = np.empty((len(bands), terms.shape[1], terms.shape[1])), sums @ terms
+    # A few traces at a time stay in the cache.
+    for part in chunks(len(bands), _AT_A_TIME):
+        np.matmul(terms.T * weights[part, None], terms, out=gram[part])
     usual = 1 / gram[:, :1, 0]
     sides = np.array([band.side for band in bands])
     mean, variance = np.zeros(right.shape), np.broadcast_to(usual, right.shape)
@@ -110,8 +117,10 @@ def restore(bands: Sequence[Band], span: Span, cutoff: float) -> list[Restored |
     apart = squares - (sums**2 / np.maximum(weights, 1e-300)).sum(axis=1)
     spare = np.array([len(band.y) for band in bands]) - np.count_nonzero(weights, axis=1)
     close = apart < _UNEXPLAINED * (spare + _FEW_SPARE)
-    close &= [_swing(*own) < _SWING * band.scatter for *own, band in zip(fitted, weights, bands, strict=True)]
-    kernel = np.exp(-0.5 * ((x - x[:, None]) / max(SIGMA * cutoff, 1e-9)) ** 2)
+    close &= _swing(fitted, weights) < _SWING * scatters
+    # Far out the weight is nil, and numbers that nearly underflow are slow.
+    away = ((x - x[:, None]) / max(SIGMA * cutoff, 1e-9)) ** 2
+    kernel = np.exp(-0.5 * np.minimum(away, 200))
     for own in (sides == side for side in set(sides)):
         # The terms ring at a step. Where the teeth share it, all their points together show what the terms miss.
         weight, misfit = weights[own].sum(axis=0), misfits[own].sum(axis=0)
@@ -122,17 +131,14 @@ def restore(bands: Sequence[Band], span: Span, cutoff: float) -> list[Restored |
     return [Restored(x, *own) if explained else None for *own, explained in each]
 
 
-def _swing(fitted: Array, weights: Array) -> float:
-    """How far the terms swing beyond both neighbouring points, as they may between a scanner's lines."""
-    held = np.flatnonzero(weights)
-    between = np.arange(held[0], held[-1] + 1)
-    before, after = (
-        fitted[held[np.searchsorted(held, between, "right") - 1]],
-        fitted[held[np.searchsorted(held, between)]],
-    )
-    return float(
-        np.maximum(fitted[between] - np.maximum(before, after), np.minimum(before, after) - fitted[between]).max()
-    )
+def _swing(fitted: Array, weights: Array) -> Array:
+    """How far each trace's terms swing beyond both neighbouring points, as they may between a scanner's lines."""
+    nodes = np.arange(_NODES)
+    last = np.maximum.accumulate(np.where(weights > 0, nodes, -1), axis=1)
+    following = np.minimum.accumulate(np.where(weights > 0, nodes, _NODES)[:, ::-1], axis=1)[:, ::-1]
+    before, after = (np.take_along_axis(fitted, own % _NODES, axis=1) for own in (last, following))
+    beyond = np.maximum(fitted - np.maximum(before, after), np.minimum(before, after) - fitted)
+    return np.asarray(beyond.max(axis=1, where=(last >= 0) & (following < _NODES), initial=0))
 
 
 def _unexplained(kernel: Array, weights: Array, misfits: Array) -> Array:

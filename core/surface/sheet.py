@@ -34,7 +34,7 @@ class SheetPoints(NamedTuple):
             if rows.all():
                 return self
             rows = np.flatnonzero(rows)
-        return SheetPoints(self.s[rows], self.z[rows], self.deviation[rows])
+        return SheetPoints(self.s.take(rows), self.z.take(rows), self.deviation.take(rows))
 
 
 class Edge(NamedTuple):
@@ -59,7 +59,7 @@ class Sheet:
     def spans(self) -> tuple[Span, Span]:
         return self.across, self.along
 
-    @property
+    @cached_property
     def sizes(self) -> tuple[float, float]:
         return self.across[1] - self.across[0], self.along[1] - self.along[0]
 
@@ -77,7 +77,7 @@ class Sheet:
     def drawn_rows(self, points: SheetPoints, most: int) -> Array:
         """Of about so many of the points, whatever their order."""
         if len(points.s) > most:
-            rows = drawn_by_place(points.s * (1 / self.sizes[0]), points.z * (2 / self.sizes[1]), most)
+            rows = drawn_by_place(points.s, points.z, most, (self.sizes[0], self.sizes[1] / 2))
             if len(rows) > most / 2:
                 return rows
         return np.arange(len(points.s))
@@ -114,7 +114,7 @@ class Grid:
     def z(self) -> Array:
         return np.linspace(*self.sheet.along, self.shape[1])
 
-    @property
+    @cached_property
     def steps(self) -> tuple[float, float]:
         return self.sheet.sizes[0] / (self.shape[0] - 1), self.sheet.sizes[1] / (self.shape[1] - 1)
 

@@ -28,8 +28,8 @@ _SIGNIFICANT = 3.0
 """Standard errors. A smaller term is scatter, which would make the face's corners stand out."""
 KEPT, LEAST_KEPT = 4.0, 1.0
 """A point within so many times the scatter, or so many µm, shapes the form."""
-_SUBTRACTED = 1000.0
-"""µm; see `fit_smooth`."""
+_UNMOVED = 0.2
+"""Of the scatter. A form that moves by less keeps its points."""
 _SETTLED = 0.002
 """A fit is not repeated if it changes the choice of no more than this share of the points."""
 _NEARLY_ALL, _OUTVOTED = 0.98, 0.75
@@ -85,10 +85,19 @@ class Smooth:
         return np.asarray(self(u, z) - self(u, z0) - self(u0, z) + self(u0, z0))
 
 
-def fit_smooth(u: Array, z: Array, values: Array, core: Array, sizes: tuple[float, float], gross: float) -> Smooth:
+def fit_smooth(
+    u: Array,
+    z: Array,
+    values: Array,
+    core: Array,
+    sizes: tuple[float, float],
+    gross: float,
+    level: tuple[float, float] | None = None,
+) -> Smooth:
     """`sizes` are the whole face's in `u` and `z`. A point more than `gross` µm off the others is never form.
 
     The `core` points lie clear of the edges. The others join in as far as they agree, so that no chamfer is taken for form.
+    `level` is their centre and scatter, where the caller knows them.
     """
     extents = (float(u.min()), float(u.max())), (float(z.min()), float(z.max()))
     form = Smooth(extents, np.zeros(len(_TERMS)))
@@ -102,33 +111,30 @@ def fit_smooth(u: Array, z: Array, values: Array, core: Array, sizes: tuple[floa
         : max(len(values) // _POINTS_PER_TERM, min(len(values), 2))
     ]
     a, b = (_powers(form._unit(axis, at)) for axis, at in enumerate((u, z)))
-    columns = np.empty((len(chosen) + 1, len(values)))
-    design = columns[:-1]
+    design = np.empty((len(chosen), len(values)))
     for own, (across, along) in zip(design, _TERMS[chosen].tolist(), strict=True):
         np.multiply(a[across], b[along], out=own)
     if len(values) < FEW:
         centre, scatter = centre_and_scatter(values)
         kept = np.abs(values - centre) <= gross + 6 * scatter
         own, taken = design[:, kept], values[kept]
-        form.terms[chosen] = _significant_terms(own @ own.T, own @ taken, float(taken @ taken), len(taken))
+        form.terms[chosen] = _significant_terms(design, values, kept)
         terms, _, rank, _ = np.linalg.lstsq(own.T, taken, rcond=1e-3)
         left = taken - terms @ own
         return replace(form, misfit=float(left @ left), spare=len(left) - int(rank), few=True)
     core = core if np.count_nonzero(core) > FEW / 2 else np.ones(len(values), bool)
-    centre, scatter = centre_and_scatter(values[core])
-    kept = core & (np.abs(values - centre) <= max(6 * scatter, 5 * LEAST_KEPT))
+    centre, scatter = level or centre_and_scatter(values[core])
+    first_centre, about = centre, values - centre
+    kept = core & (np.abs(about) <= max(6 * scatter, 5 * LEAST_KEPT))
     terms, low = np.zeros(len(chosen)), int(np.count_nonzero(chosen < LOW_TERMS))
-    columns[-1] = values - centre
-    products, rounds = columns @ columns.T, [low, low, len(chosen), len(chosen), len(chosen)]
-    level = centre
+    rounds = [low, low, len(chosen), len(chosen), len(chosen)]
     while rounds:
-        count, out = rounds.pop(0), np.flatnonzero(~kept)
-        # Taking a few points out of the sums is quicker than summing the others, but a gross one would swamp them.
-        few = 4 * len(out) < len(values) and np.abs(columns[-1, out]).max(initial=0) < _SUBTRACTED
-        part = columns[:, out] if few else columns.compress(kept, axis=1)
-        own = products - part @ part.T if few else part @ part.T
-        terms[:count] = _significant_terms(own[:count, :count], own[:count, -1], own[-1, -1], len(values) - len(out))
-        residual = columns[-1] - terms @ design
+        count, earlier = rounds.pop(0), terms.copy()
+        terms[:count] = _significant_terms(design[:count], about, kept)
+        if len(rounds) < 4 and np.abs(terms - earlier).sum() < _UNMOVED * scatter:
+            rounds = [later for later in rounds if later > count]
+            continue
+        residual = about - terms[:count] @ design[:count]
         centre, scatter = centre_and_scatter(residual[core])
         before, kept = kept, np.abs(residual - centre) <= max(KEPT * scatter, LEAST_KEPT)
         # The edges' points join in only now, so the first round is settled by those of the core alone.
@@ -136,10 +142,8 @@ def fit_smooth(u: Array, z: Array, values: Array, core: Array, sizes: tuple[floa
         if np.count_nonzero(changed) <= _SETTLED * len(values):
             rounds = [later for later in rounds if later > count]
     if (weights := _outvoted(places, kept, core)) is not None:
-        part = columns * np.sqrt(weights * (np.abs(columns[-1]) <= gross))
-        own = part @ part.T
-        terms = _significant_terms(own[:-1, :-1], own[:-1, -1], own[-1, -1], int(np.count_nonzero(part[0])))
-    terms[0] += level
+        terms = _significant_terms(design, about, weights * (np.abs(about) <= gross))
+    terms[0] += first_centre
     form.terms[chosen] = terms
     return form
 
@@ -163,9 +167,11 @@ def _powers(x: Array) -> list[Array]:
     return [np.ones(len(x)), x, square, square * x, square * square]
 
 
-def _significant_terms(gram: Array, right: Array, squares: float, count: int) -> Array:
-    """From the sums of `count` points' products: of the terms, of terms and values, and of the values."""
-    gram = gram + 1e-10 * count * np.eye(len(gram))
+def _significant_terms(design: Array, values: Array, weights: Array) -> Array:
+    count = int(np.count_nonzero(weights))
+    weighted = design * weights.astype(float)
+    gram, right, squares = weighted @ design.T, weighted @ values, (values * weights) @ values
+    gram.flat[:: len(gram) + 1] += 1e-10 * count
     lower = np.linalg.cholesky(gram)
     own = np.flatnonzero(lower.diagonal() ** 2 > _INDEPENDENT * gram.diagonal() + 1e-8 * count)
     if len(own) < len(gram):
