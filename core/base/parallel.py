@@ -2,7 +2,8 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 from flankmap.core.base.progress import checkpoint
@@ -57,3 +58,31 @@ def in_parallel(
     if failures:
         raise failures[0]
     return [answers[index] for index in range(total)]
+
+
+@contextmanager
+def beside(work: Callable[[], Answer], threaded: bool = True) -> Iterator[Callable[[], Answer]]:
+    """Starts the work on another core while the block runs. What it gives the block waits for the answer."""
+    if not threaded or thread_count() == 1:
+        yield work
+        return
+    answers, failures = list[Answer](), list[BaseException]()
+
+    def serve() -> None:
+        try:
+            answers.append(work())
+        except BaseException as error:
+            failures.append(error)
+
+    def answer() -> Answer:
+        thread.join()
+        if failures:
+            raise failures[0]
+        return answers[0]
+
+    thread = threading.Thread(target=serve)
+    thread.start()
+    try:
+        yield answer
+    finally:
+        thread.join()

@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -30,15 +31,16 @@ def model(arguments: argparse.Namespace) -> int:
 
 
 def inspect(arguments: argparse.Namespace) -> int:
-    from flankmap.core.tasks import inspecting
+    from flankmap.core.base.parallel import beside
+    from flankmap.core.tasks import inputs
 
-    result = inspecting.inspect(
-        job_of(arguments),
-        arguments.files,
-        out=arguments.out,
-        points_file=arguments.points,
-        report=not arguments.no_report,
-    )
+    job = inputs.job_of(job_of(arguments))
+    # Reading waits for the disk and the memory, so the evaluation's modules are loaded meanwhile.
+    with beside(lambda: import_module("flankmap.core.tasks.inspecting")):
+        read = inputs.read_for(job, arguments.files, arguments.points)
+    from flankmap.core.tasks.inspecting import inspect_read
+
+    result = inspect_read(job, *read, arguments.out, arguments.points, not arguments.no_report)
     return conclude(result, arguments)
 
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 
 from flankmap.core.base.arrays import Array
 from flankmap.core.base.bundles import bundle
@@ -86,7 +85,9 @@ def _share(geometry: Geometry, where: Ranges, side: int, own: FlankSample, size:
         2 * (x - span.start) / span.length - 1
         for x, span in ((geometry.sense * own.roll, where.profile), (own.z, where.helix))
     )
-    lines = np.column_stack([own.levelled(term) for unit in units for term in legvander(unit, _DEGREE).T[1:]])
+    lines = np.column_stack(
+        [own.levelled(term) for unit in units for term in np.polynomial.legendre.legvander(unit, _DEGREE).T[1:]]
+    )
     both = np.column_stack([*map(own.levelled, (off_the_lines(geometry, where, side, own.roll, own.z), own.deviation))])
     shape, deviation = (both - lines @ np.linalg.lstsq(lines, both, rcond=None)[0]).T
     if np.ptp(shape) < _SEEN * size:

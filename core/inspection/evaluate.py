@@ -1,10 +1,13 @@
 """From deviations to judged characteristics: the path that measured and predicted surfaces share."""
 
+from functools import partial
+
 import numpy as np
 
 from flankmap.core.alignment.align import Alignment
 from flankmap.core.alignment.contact import Target
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.parallel import WORTH_A_THREAD, beside
 from flankmap.core.inspection.acceptance import Acceptance, ranges_of
 from flankmap.core.inspection.chamfer import chamfer_row
 from flankmap.core.inspection.cylinders import evaluate_cylinders
@@ -22,6 +25,7 @@ from flankmap.core.job.job import Job
 from flankmap.core.languages.message import msg, plural
 from flankmap.core.parts.geometry import Region
 from flankmap.core.points.cloud import number_ranges
+from flankmap.core.results.characteristic import Characteristic
 from flankmap.core.results.deviations import Deviations
 
 RUNOUT_UNCHECKED = msg("runout to the bore or the journals")
@@ -49,27 +53,28 @@ def evaluate_points(
         usable &= (found.points[:, 2] >= unrolling.heights[0]) & (found.points[:, 2] <= unrolling.heights[1])
     if target.geometry.missing:
         usable &= ~(found.on(Region.ROOT) & on_bare_root(target.geometry, found.points))
-    # Before the surface's model is built, so that the two do not need their memory at once.
-    summed_up = overview(found, alignment, target.geometry, usable, measured)
     real = real_surface(job, acceptance, unrolling)
     patchy = None if real is None else real.flanks.patchy
-    if where is None:
-        from flankmap.core.inspection.straight import evaluate_straight
+    # These take long steps over many points, and the flanks many short ones, so the two get on well side by side.
+    of_the_map = partial(_of_the_map, job, target, found, usable, alignment, measured)
+    with beside(of_the_map, len(found) > WORTH_A_THREAD) as answer:
+        if where is None:
+            from flankmap.core.inspection.straight import evaluate_straight
 
-        evaluate_straight(findings, target, found, usable, real if measured else None)
-        findings.rows = as_uncertain_as(patchy, findings.rows)
-    else:
-        evaluate_involute(findings, unrolling, real)
-        findings.spikes += sum(face.strays for face in real.flanks.each if face) if real else 0
-    of_flanks = len(findings.rows)
-    evaluate_cylinders(findings, target, found, usable, alignment, measured, job.part.wording)
-    findings.rows[of_flanks:] = as_uncertain_as(patchy, findings.rows[of_flanks:] + summed_up)
-    findings.suspect_teeth = suspect_teeth(target, found)
+            evaluate_straight(findings, target, found, usable, real if measured else None)
+            findings.rows = as_uncertain_as(patchy, findings.rows)
+        else:
+            evaluate_involute(findings, unrolling, real)
+            findings.spikes += sum(face.strays for face in real.flanks.each if face) if real else 0
+        others, chamfer = answer()
+    findings.rows += as_uncertain_as(patchy, others.rows)
+    findings.settings |= others.settings
+    findings.suspect_teeth = others.suspect_teeth
     if real is not None:
         judge_whole_surface(findings, job, acceptance, real)
     drop_absent(findings, target.geometry)
     if measured:
-        findings.rows.append(chamfer_row(target, found, usable))
+        findings.rows += chamfer
         if target.geometry.end_chamfer is not None:
             findings.unchecked.append(msg("the size of the end chamfers"))
         _add_notes(findings, alignment)
@@ -80,6 +85,16 @@ def evaluate_points(
     else:
         # These are about the scatter and the gaps of a measurement.
         findings.notes.clear()
+
+
+def _of_the_map(
+    job: Job, target: Target, found: Deviations, usable: Array, alignment: Alignment, measured: bool
+) -> tuple[Findings, list[Characteristic]]:
+    """What needs no model of the flanks; and apart from that the chamfer's row, which a prediction lacks."""
+    own = Findings(suspect_teeth=suspect_teeth(target, found))
+    evaluate_cylinders(own, target, found, usable, alignment, measured, job.part.wording)
+    own.rows += overview(found, alignment, target.geometry, usable, measured)
+    return own, [chamfer_row(target, found, usable)] if measured else []
 
 
 def _add_notes(findings: Findings, alignment: Alignment) -> None:

@@ -15,6 +15,7 @@ from flankmap.core.base.arrays import Array, chunks
 from flankmap.core.base.decoding import decode
 from flankmap.core.base.errors import PointsError, system_reason
 from flankmap.core.base.files import PathLike
+from flankmap.core.base.parallel import beside
 from flankmap.core.languages.message import msg, plural
 from flankmap.core.points.cloud import HUGE, Cloud, TextOptions
 from flankmap.core.points.lines import check_lines
@@ -81,31 +82,21 @@ def read_cloud(path: PathLike, options: TextOptions | None = None) -> Cloud:
 @contextmanager
 def _hashing(file: Path) -> Iterator[Callable[[], str]]:
     """Computes the SHA-256 beside the parse, and gives up as soon as that fails."""
-    digest, stop, failures = hashlib.sha256(), threading.Event(), list[OSError]()
-    # Large pieces, because after each the thread waits for the parser to let go of the GIL.
-    buffer = memoryview(bytearray(min(file.stat().st_size + 1, 1 << 22)))
+    stop = threading.Event()
 
-    def work() -> None:
-        try:
-            with file.open("rb", buffering=0) as stream:
-                while not stop.is_set() and (size := stream.readinto(buffer)):
-                    digest.update(buffer[:size])
-        except OSError as error:
-            failures.append(error)
-
-    def result() -> str:
-        thread.join()
-        if failures:
-            raise failures[0]
+    def checksum() -> str:
+        # Large pieces, because after each the thread waits for the parser to let go of the GIL.
+        digest, buffer = hashlib.sha256(), memoryview(bytearray(min(file.stat().st_size + 1, 1 << 22)))
+        with file.open("rb", buffering=0) as stream:
+            while not stop.is_set() and (size := stream.readinto(buffer)):
+                digest.update(buffer[:size])
         return digest.hexdigest()
 
-    thread = threading.Thread(target=work, daemon=True)
-    thread.start()
-    try:
-        yield result
-    finally:
-        stop.set()
-        thread.join()
+    with beside(checksum) as answer:
+        try:
+            yield answer
+        finally:
+            stop.set()
 
 
 def cloud_of(points: Array, name: str = msg("points")) -> Cloud:

@@ -9,8 +9,8 @@ from flankmap.core.languages.message import msg
 from flankmap.core.reports.outputs import write_outputs
 from flankmap.core.results.comparison import Comparison
 from flankmap.core.results.inspection import Inspection
-from flankmap.core.tasks.inputs import JobLike, Points, job_of, listed
-from flankmap.core.tasks.inspecting import check_not_an_input, inspect
+from flankmap.core.tasks.inputs import JobLike, Points, check_not_an_input, job_of, listed
+from flankmap.core.tasks.inspecting import inspect
 
 
 def compare(

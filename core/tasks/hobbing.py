@@ -10,8 +10,8 @@ from flankmap.core.hobbing.search import fastest
 from flankmap.core.hobbing.yields.answer import with_yield
 from flankmap.core.reports.outputs import write_outputs
 from flankmap.core.results.prediction import Prediction
-from flankmap.core.tasks.inputs import JobLike, Points, job_of, listed
-from flankmap.core.tasks.inspecting import check_not_an_input, inspect
+from flankmap.core.tasks.inputs import JobLike, Points, check_not_an_input, job_of, listed
+from flankmap.core.tasks.inspecting import inspect
 
 
 def predict(

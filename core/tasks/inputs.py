@@ -2,13 +2,16 @@
 
 import os
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.errors import FlankMapError
 from flankmap.core.base.files import PathLike
 from flankmap.core.job.job import Job, load_job, with_profile
 from flankmap.core.job.measurement import Measurement
+from flankmap.core.languages.message import msg
 from flankmap.core.parts.part import Part
 from flankmap.core.points.cloud import Cloud
 from flankmap.core.points.read import cloud_of, read_cloud
@@ -35,3 +38,20 @@ def clouds_of(points: Points, options: Measurement) -> list[Cloud]:
         read_cloud(entry, options.text_options) if isinstance(entry, str | os.PathLike) else cloud_of(entry)
         for entry in listed(points)
     ]
+
+
+def read_for(job: Job, points: Points, points_file: PathLike | None) -> tuple[list[Cloud], list[Cloud]]:
+    """The part's points and the datum's, for an inspection that will write `points_file`."""
+    if points_file is not None:
+        check_not_an_input(points_file, [*listed(points), *job.measurement.datum_files])
+    datum = clouds_of(job.measurement.datum_files, job.measurement)
+    return clouds_of(points, job.measurement), datum
+
+
+def check_not_an_input(points_file: PathLike, inputs: Sequence[PathLike | Array]) -> None:
+    from flankmap.core.reports.point_files import check_points_name
+
+    check_points_name(points_file)
+    for entry in inputs:
+        if isinstance(entry, str | os.PathLike) and Path(entry).resolve() == Path(points_file).resolve():
+            raise FlankMapError(msg("{file} is the measurement itself. Give the output another name.", file=entry))

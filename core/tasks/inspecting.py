@@ -1,23 +1,19 @@
 """One part: its model, its limits and its inspection."""
 
-import os
 import warnings
-from collections.abc import Sequence
-from pathlib import Path
 
 from flankmap.core.base.arrays import Array
-from flankmap.core.base.errors import FlankMapError
 from flankmap.core.base.files import PathLike
 from flankmap.core.inspection.drawing import DrawingTable, drawing_table
 from flankmap.core.inspection.inspection import in_millimetres, inspect_clouds
-from flankmap.core.job.job import units_of
+from flankmap.core.job.job import Job, units_of
 from flankmap.core.job.measurement import Measurement
-from flankmap.core.languages.message import msg
 from flankmap.core.languages.units import showing
+from flankmap.core.points.cloud import Cloud
 from flankmap.core.points.read import read_cloud
 from flankmap.core.reports.outputs import write_outputs, write_table
 from flankmap.core.results.inspection import Inspection
-from flankmap.core.tasks.inputs import JobLike, Points, clouds_of, job_of, listed
+from flankmap.core.tasks.inputs import JobLike, Points, job_of, read_for
 
 
 def model(job: JobLike, out: PathLike, *, size: str = "nominal") -> None:
@@ -96,18 +92,12 @@ def inspect(
     (-22, -40.0, -10.0)
     """
     job = job_of(job)
-    if points_file is not None:
-        check_not_an_input(points_file, [*listed(points), *job.measurement.datum_files])
-    datum = clouds_of(job.measurement.datum_files, job.measurement)
-    inspection = inspect_clouds(job, clouds_of(points, job.measurement), datum)
+    return inspect_read(job, *read_for(job, points, points_file), out, points_file, report)
+
+
+def inspect_read(
+    job: Job, clouds: list[Cloud], datum: list[Cloud], out: PathLike | None, points_file: PathLike | None, report: bool
+) -> Inspection:
+    inspection = inspect_clouds(job, clouds, datum)
     write_outputs(inspection, out, points_file, report)
     return inspection
-
-
-def check_not_an_input(points_file: PathLike, inputs: Sequence[PathLike | Array]) -> None:
-    from flankmap.core.reports.point_files import check_points_name
-
-    check_points_name(points_file)
-    for entry in inputs:
-        if isinstance(entry, str | os.PathLike) and Path(entry).resolve() == Path(points_file).resolve():
-            raise FlankMapError(msg("{file} is the measurement itself. Give the output another name.", file=entry))
