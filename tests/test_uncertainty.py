@@ -138,7 +138,7 @@ def test_a_trace_does_not_swing_out_between_a_scanners_lines():
     lines = np.array([0.63, 0.79, 0.92, 1.02, 1.05, 1.2, 1.32, 1.41, 1.49, 1.56])
     levels, rng = np.array([-9, -11, -13, -16, -8, -6, -5, -7, -9, -11]), np.random.default_rng(0)
     rough, smooth = (
-        Band(np.repeat(lines, 7), np.repeat(own, 7) + rng.normal(0, 0.5, 70), 0.5, side)
+        Band.of(np.repeat(lines, 7), np.repeat(own, 7) + rng.normal(0, 0.5, 70), 0.5, side, (0.5, 1.7))
         for side, own in enumerate((levels, -10 * (lines - 1.2) ** 2))
     )
     swinging, calm = restore([rough, smooth], (0.5, 1.7), 0.25)

@@ -1,9 +1,9 @@
 """The profile and helix traces of all flanks, out of their points, each with what its scatter leaves open."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,14 +11,17 @@ from flankmap.core.base.arrays import Array, nodes_of
 from flankmap.core.base.bundles import bundle
 from flankmap.core.base.parallel import WORTH_A_THREAD, in_parallel
 from flankmap.core.inspection.findings import Flank
-from flankmap.core.inspection.ranges import Ranges
+from flankmap.core.inspection.ranges import Range, Ranges
 from flankmap.core.inspection.topography import Topography, Traced
 from flankmap.core.inspection.traces import Trace, seen_range
 from flankmap.core.languages.message import msg
 from flankmap.core.surface.restoration import Band, restore
+from flankmap.core.surface.sheet import Span
 
 _CLEAN = 0.03
 """µm. A trace in which the filter leaves less scatter is taken as it is: that widens its range by under 0.15 µm."""
+_EXACT = _CLEAN / 30
+"""µm. With less, it is so even among noisy ones."""
 _STEP = msg("Evaluating the flanks")
 
 
@@ -86,38 +89,71 @@ class Study:
 def study_flanks(
     points: Mapping[Flank, FlankPoints], where: Ranges, least_stray: float, scanned: bool
 ) -> dict[Flank, Study]:
-    def studied(own: FlankPoints) -> Study:
+    if not points:
+        return {}
+    # The filter also reads the points just below a profile's range, each in its own place.
+    lowest = np.min([(own.position.min(), own.z.min()) for own in points.values()], axis=0).tolist()
+    reaches = [
+        (min(span.outer[0], low), span.outer[1]) for span, low in zip((where.profile, where.helix), lowest, strict=True)
+    ]
+
+    def studied(flank: Flank) -> tuple[Topography, list[_Raw]]:
+        own = points[flank]
         spans = seen_range(own.position, where.profile), seen_range(own.z, where.helix)
         topography = Topography(
             own.position, own.z, own.deviation, spans, least_stray, own.scatter, scanned, own.calm, own.patchy
         )
-        return Study(topography, (topography.traced(0), topography.traced(1)))
+        return topography, [_Raw.of(topography, axis, flank, reaches[axis], own.calm) for axis in (0, 1)]
+
+    def restored(axis: int) -> dict[Flank, Traced]:
+        raw = {flank: own[axis] for flank, (_, own) in each.items()}
+        return _restored(raw, where.helix if axis else where.profile, reaches[axis])
 
     many = any(len(own.z) > WORTH_A_THREAD for own in points.values())
-    studies = dict(zip(points, in_parallel(studied, points.values(), _STEP, many), strict=True))
-    profiles, helices = in_parallel(lambda axis: _restored(studies, axis, where), (0, 1), _STEP)
-    return {flank: replace(own, traced=(profiles.get(flank), helices.get(flank))) for flank, own in studies.items()}
+    each = dict(zip(points, in_parallel(studied, points, _STEP, many), strict=True))
+    profiles, helices = in_parallel(restored, (0, 1), _STEP)
+    return {flank: Study(own, (profiles.get(flank), helices.get(flank))) for flank, (own, _) in each.items()}
 
 
-def _restored(studies: Mapping[Flank, Study], axis: int, where: Ranges) -> dict[Flank, Traced]:
-    span = where.helix if axis else where.profile
-    traced = {flank: own for flank, study in studies.items() if (own := study.traced[axis])}
-    noisy = {flank: own for flank, own in traced.items() if own.scatter}
-    if not noisy or np.median([own.noise for own in noisy.values()]) < _CLEAN:
-        return traced
-    bands = [Band(*own.band, own.scatter or 0, flank[1] == "left") for flank, own in noisy.items()]
-    # The filter also reads the points just below a profile's range, each in its own place.
-    reach = min(span.outer[0], *(float(band.x.min()) for band in bands)), span.outer[1]
-    for (flank, own), found in zip(noisy.items(), restore(bands, reach, span.cutoff), strict=True):
-        if found is None:
-            continue
-        seen, step = studies[flank].topography.ranges[axis], found.x[1] - found.x[0]
-        first, last = min(seen.start - step, own.band[0].min()), max(seen.end + step, own.band[0].max())
-        kept = slice(found.x.searchsorted(max(first, span.outer[0] - step)), found.x.searchsorted(last, "right"))
-        traced[flank] = replace(
-            own, restored=Trace(found.x[kept], found.y[kept], False, found.spread[kept], found.shared[kept])
-        )
-    return traced
+@bundle
+class _Raw:
+    """A trace before its noise is taken out."""
+
+    traced: Traced | None
+    band: Band | None
+    """None without noise to speak of."""
+    with_points: Callable[[], Traced | None]
+    """`traced` may have let go of them."""
+
+    @classmethod
+    def of(cls, topography: Topography, axis: int, flank: Flank, reach: Span, calm: bool) -> "_Raw":
+        own = topography.traced(axis)
+        if own is None or own.scatter is None or own.noise < _EXACT:
+            return cls(own, None, lambda: own)
+        band = Band.of(*own.band, own.scatter, flank[1] == "left", reach)
+        if not calm or own.noise < _CLEAN:
+            return cls(own, band, lambda: own)
+        # Such a trace is nearly always restored, and all of them would hold the scan's points twice over.
+        return cls(replace(own, band=(np.empty(0), np.empty(0))), band, partial(topography.traced, axis))
+
+
+def _restored(raw: Mapping[Flank, _Raw], span: Range, reach: Span) -> dict[Flank, Traced]:
+    noises = [own.traced.noise for own in raw.values() if own.traced and own.traced.scatter]
+    noisy = [(flank, own.traced, own.band) for flank, own in raw.items() if own.traced and own.band]
+    done = {}
+    if noisy and np.median(noises) >= _CLEAN:
+        for (flank, own, band), found in zip(
+            noisy, restore([own[2] for own in noisy], reach, span.cutoff), strict=True
+        ):
+            if found is None:
+                continue
+            step = found.x[1] - found.x[0]
+            first, last = min(own.where.start - step, band.ends[0]), max(own.where.end + step, band.ends[1])
+            kept = slice(found.x.searchsorted(max(first, span.outer[0] - step)), found.x.searchsorted(last, "right"))
+            done[flank] = replace(
+                own, restored=Trace(found.x[kept], found.y[kept], False, found.spread[kept], found.shared[kept])
+            )
+    return {flank: traced for flank, own in raw.items() if (traced := done.get(flank) or own.with_points())}
 
 
 def side_spots(

@@ -44,13 +44,21 @@ _NONE = 1e-4
 
 
 class Band(NamedTuple):
-    """The points of one trace."""
+    """The points of one trace, pooled on the nodes of a span."""
 
-    x: Array
-    y: Array
+    counts: Array
+    sums: Array
+    squares: float
+    ends: Span
     scatter: float
     side: int
     """Traces of the same side share their form."""
+
+    @classmethod
+    def of(cls, x: Array, y: Array, scatter: float, side: int, span: Span) -> "Band":
+        node = nodes_of(x, span[0], (span[1] - span[0]) / (_NODES - 1), _NODES)
+        counts, sums = np.bincount(node, None, _NODES), np.bincount(node, y, _NODES)
+        return cls(counts, sums, float(y @ y), (float(x.min()), float(x.max())), scatter, side)
 
 
 @bundle
@@ -78,21 +86,13 @@ def _basis(span: Span, cutoff: float) -> tuple[Array, Array, Array]:
 def restore(bands: Sequence[Band], span: Span, cutoff: float) -> list[Restored | None]:
     """None for a trace that is more than its terms and scatter: with steps, very short waves, or a nick beside it."""
     x, terms, filtered = _basis(span, cutoff)
-    weights, sums = np.empty((2, len(bands), _NODES))
-    squares = np.empty(len(bands))
-    for index, band in enumerate(bands):
-        squares[index] = band.y @ band.y
-        node = nodes_of(band.x, span[0], x[1] - x[0], _NODES)
-        weights[index], sums[index] = np.bincount(node, None, _NODES), np.bincount(node, band.y, _NODES)
-    scatters = np.array([band.scatter for band in bands])
-    for own in (weights.T, sums.T, squares):
-        own /= scatters**2
+    counts, sums, squares, _, scatters, sides = map(np.array, zip(*bands, strict=True))
+    weights, sums, squares = counts / scatters[:, None] ** 2, sums / scatters[:, None] ** 2, squares / scatters**2
     gram, right = np.empty((len(bands), terms.shape[1], terms.shape[1])), sums @ terms
     # A few traces at a time stay in the cache.
     for part in chunks(len(bands), _AT_A_TIME):
         np.matmul(terms.T * weights[part, None], terms, out=gram[part])
     usual = 1 / gram[:, :1, 0]
-    sides = np.array([band.side for band in bands])
     mean, variance = np.zeros(right.shape), np.broadcast_to(usual, right.shape)
     # Where the points lie evenly, no wave can pass for another, and what each reads does not depend on the prior.
     stretches = weights.reshape(len(bands), -1, _STRETCH).sum(axis=2)
@@ -115,7 +115,7 @@ def restore(bands: Sequence[Band], span: Span, cutoff: float) -> list[Restored |
     misfits = sums - weights * fitted
     # Points at one place of the trace differ by more than scatter where a nick lies beside it.
     apart = squares - (sums**2 / np.maximum(weights, 1e-300)).sum(axis=1)
-    spare = np.array([len(band.y) for band in bands]) - np.count_nonzero(weights, axis=1)
+    spare = counts.sum(axis=1) - np.count_nonzero(weights, axis=1)
     close = apart < _UNEXPLAINED * (spare + _FEW_SPARE)
     close &= _swing(fitted, weights) < _SWING * scatters
     # Far out the weight is nil, and numbers that nearly underflow are slow.
