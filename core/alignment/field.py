@@ -1,5 +1,6 @@
 """A coarse table of the distance over half a pitch, for trying many poses at once."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -30,6 +31,8 @@ class DistanceField:
         self._low = max(geometry.radii[0] + min(lift, 0) - _BEYOND * self.depth, 1e-3)
         high = geometry.radii[1] + max(lift, 0) + _BEYOND * self.depth
         self._steps = (high - self._low) / (_ROWS - 1), geometry.pitch / 2 / _COLUMNS
+        self.worst_error = 2 * math.hypot(self._steps[0], self._steps[1] * high / 2)
+        """mm, where a point and its node are nearest to different faces."""
         radius = np.repeat(self._low + self._steps[0] * np.arange(_ROWS), _COLUMNS)
         angle = np.tile(self._steps[1] * (np.arange(_COLUMNS) + 0.5), _ROWS)
         middle = geometry.length / 2

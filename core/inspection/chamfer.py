@@ -8,6 +8,7 @@ from flankmap.core.alignment.contact import Target
 from flankmap.core.base.arrays import UM, Array
 from flankmap.core.fitting.robust import centre_and_scatter
 from flankmap.core.inspection.scatter import Scatter
+from flankmap.core.inspection.sheets import fold
 from flankmap.core.languages.message import msg
 from flankmap.core.parts.geometry import Geometry, Region
 from flankmap.core.results.characteristic import Characteristic, row
@@ -37,10 +38,8 @@ def chamfer_row(target: Target, found: Deviations, usable: Array) -> Characteris
         for on in faces
     )
     rows = _some(found, usable & ~found.on(Region.END, Region.ROOT))
-    points, away = found.points[rows], away[rows]
-    radius = np.hypot(points[:, 0], points[:, 1])
-    angle = np.arctan2(points[:, 1], points[:, 0]) - geometry.twist * points[:, 2]
-    aside = (angle + geometry.pitch / 2) % geometry.pitch - geometry.pitch / 2
+    points, away = found.points.T.take(rows, axis=1).T, away[rows]
+    radius, _, aside = fold(geometry, points)
     angle = np.abs(aside)
     if geometry.design is not None:
         angle -= geometry.design_turn(np.copysign(1, aside), radius, points[:, 2])
@@ -76,9 +75,13 @@ def _some(found: Deviations, on: Array) -> Array:
     rows = np.flatnonzero(on)
     if len(rows) <= _MOST:
         return rows
-    z = found.points[rows, 2]
-    slices = np.abs(z - (z.min() + z.max()) / 2) * (37.3 / max(np.ptp(z), 1e-9))
-    chosen = rows[slices - np.floor(slices) < _MOST / len(rows)]
+    slices = found.points[:, 2].take(rows)
+    low, high = slices.min(), slices.max()
+    slices -= (low + high) / 2
+    np.abs(slices, out=slices)
+    slices *= 37.3 / max(high - low, 1e-9)
+    slices -= np.floor(slices)
+    chosen = rows[slices < _MOST / len(rows)]
     return chosen if len(chosen) > _MOST / 2 else rows
 
 

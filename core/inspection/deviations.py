@@ -7,12 +7,15 @@ import numpy as np
 
 from flankmap.core.alignment.align import Alignment
 from flankmap.core.alignment.contact import Contact, Target
+from flankmap.core.alignment.field import distance_field
 from flankmap.core.base.arrays import LONG_CHUNK, UM, Array, chunks
 from flankmap.core.base.parallel import in_parallel
 from flankmap.core.languages.message import msg
 from flankmap.core.parts.geometry import FLANK, Region
-from flankmap.core.parts.near_field import MANY, near_field
+from flankmap.core.parts.near_field import MANY, Fold, near_field
 from flankmap.core.results.deviations import Deviations
+
+EndFaces = tuple[float | None, float | None]
 
 _STEP = msg("Measuring the deviations")
 
@@ -77,10 +80,35 @@ def _clear_cases(target: Target, points: Array, alignment: Alignment, result: De
     np.logical_and(region <= Region.RIGHT.value, outside < 0, out=result.mid_flank[part])
     clear &= np.abs(outside, out=outside) > size
     np.add(fold.tooth, 1, out=result.tooth[part], casting="unsafe")
-    return np.asarray(part.start + np.flatnonzero(~clear))
+    left = np.flatnonzero(~clear)
+    rows, beyond = _plainly_on_ends(target, alignment.ends.faces, fold, left)
+    clear[rows], region[rows], deviation[rows], result.mid_flank[part][rows] = True, Region.END, beyond / UM, False
+    return np.asarray(part.start + left[~clear[left]])
 
 
-def _classified(contact: Contact, faces: tuple[float | None, float | None]) -> tuple[Array, Array]:
+def _plainly_on_ends(target: Target, faces: EndFaces, fold: Fold, rows: Array) -> tuple[Array, Array]:
+    """Those of the rows that a coarse table shows to be far enough inside the outline, and their deviations."""
+    geometry, ball = target.geometry, target.probe_radius
+    if geometry.gaps or geometry.end_chamfer is not None:
+        return rows[:0], np.empty(0)
+    radius, table = fold.radius.take(rows), distance_field(geometry, ball)
+    beyond, from_face, possible = _at_the_ends(target, faces, radius, fold.z.take(rows))
+    inside = -table.at(radius, fold.angle.take(rows))[0] - table.worst_error
+    plain = possible & (inside > np.maximum(np.fmin(from_face, target.limit), ball))
+    return rows[plain], beyond[plain]
+
+
+def _at_the_ends(target: Target, faces: EndFaces, radius: Array, z: Array) -> tuple[Array, Array, Array]:
+    """How far points lie beyond the nominal end and off the measured face, and which of them may be that face's."""
+    geometry, ball = target.geometry, target.probe_radius
+    half, (lower, upper) = geometry.length / 2, (np.nan if face is None else face for face in faces)
+    beyond = np.abs(z - half) - half - ball
+    from_face = np.abs(np.where(z < half, z - lower + ball, z - upper - ball))
+    clear_of_body = geometry.sense * (radius - geometry.body_radius) > np.abs(beyond) - 1e-6
+    return beyond, from_face, clear_of_body & (np.abs(beyond) <= target.limit)
+
+
+def _classified(contact: Contact, faces: EndFaces) -> tuple[Array, Array]:
     target, found = contact.target, contact.found
     geometry, z = target.geometry, contact.local[:, 2]
     half = geometry.length / 2
@@ -89,20 +117,10 @@ def _classified(contact: Contact, faces: tuple[float | None, float | None]) -> t
     region[~contact.near | (np.abs(foot_z - half) > half + target.end_margin)] = Region.OFF
     deviation = contact.deviation.copy()
 
-    beyond = np.abs(z - half) - half - target.probe_radius
-    rows = np.flatnonzero((np.abs(beyond) <= target.limit) & (deviation < 0))
-    if len(rows):
-        lower, upper = (np.nan if face is None else face for face in faces)
-        from_face = np.abs(
-            np.where(z[rows] < half, z[rows] - lower + target.probe_radius, z[rows] - upper - target.probe_radius)
-        )
-        # At an end whose face was not measured, a point near a flank is that flank's, however near the end.
-        nearer_face = from_face < -deviation[rows] - 1e-7
-        radius = contact.radius[rows]
-        clear_of_body = geometry.sense * (radius - geometry.body_radius) > np.abs(beyond[rows]) - 1e-6
-        over_material = found.distance[rows] < 0
-        rows = rows[(nearer_face | (region[rows] == Region.OFF) & ~contact.near[rows]) & clear_of_body & over_material]
-        region[rows], deviation[rows] = Region.END, beyond[rows]
+    beyond, from_face, possible = _at_the_ends(target, faces, contact.radius, z)
+    # At an end whose face was not measured, a point near a flank is that flank's, however near the end.
+    on_end = possible & (found.distance < 0) & ((from_face < -deviation - 1e-7) | ~contact.near)
+    region[on_end], deviation[on_end] = Region.END, beyond[on_end]
     if (cone := geometry.end_chamfer) is not None:
         from_cone = cone.distance(contact.radius, z) - target.probe_radius
         foot = contact.radius - geometry.sense * (from_cone + target.probe_radius) * math.cos(cone.angle)

@@ -2,8 +2,6 @@
 
 from functools import partial
 
-import numpy as np
-
 from flankmap.core.alignment.align import Alignment
 from flankmap.core.alignment.contact import Target
 from flankmap.core.base.arrays import Array
@@ -128,5 +126,5 @@ def _clear_of_end_faces(target: Target, found: Deviations, alignment: Alignment)
     margin = min(target.end_margin, 0.04 * target.geometry.length)
     for face in alignment.ends.faces:
         if face is not None:
-            usable &= np.abs(z - face) > margin
+            usable &= (z < face - margin) | (z > face + margin)
     return usable

@@ -86,6 +86,9 @@ def own_break(sheet: Sheet, edge: Edge, points: SheetPoints, low: Array) -> floa
     rows = np.flatnonzero(inward <= edge.depth)
     if np.count_nonzero(low[rows]) < _FEWEST:
         return 0.0
+    # No more than this many lie outside its end.
+    most = 2 * np.count_nonzero(low[rows])
+    rows = rows[np.argpartition(inward[rows], most)[:most]] if 4 * most < len(rows) else rows
     rows = rows[np.argsort(inward[rows])]
     # It ends at the deepest low point outside which most points are low.
     within = np.flatnonzero(low[rows] & (2 * np.cumsum(low[rows]) > np.arange(1, len(rows) + 1)))
