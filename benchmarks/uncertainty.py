@@ -50,6 +50,9 @@ class Outcome(NamedTuple):
     remark: str
     rows: dict[str, np.ndarray]
 
+    def __str__(self):
+        return f"seed {self.seed}, {self.kind}: {self.description} | {self.verdict}: {self.remark}"
+
 
 def _shown(row, truth):
     place = " ".join(str(word) for word in (row.id, row.tooth, row.flank) if word is not None)
@@ -63,13 +66,18 @@ def inspected(seed, noise=None, points=None, patch=None):
     case = noisy_gears.gear(seed)
     case.noise = case.noise if noise is None else noise
     case.density = case.density if points is None else points / case.part.area
-    worst = max(case.used, key=case.used.get)
-    head = seed, case.kind, case.noise, f"{case} | true {worst} is {case.used[worst]:.2f} of its limit"
     if patch:
         scan = noisy_gears.with_patchy_noise(replace(case, noise=0).points(posed=False), case.noise, patch, seed)
         case.job["measurement"]["patchy_scatter"] = "scanner"
     else:
         scan = case.points(posed=False)
+    return compared(case, scan)
+
+
+def compared(case, scan):
+    worst = max(case.used, key=case.used.get, default=None)
+    words = f"{case} | true {worst} is {case.used[worst]:.2f} of its limit" if worst else str(case)
+    head = case.seed, case.kind, case.noise, words
     try:
         result = flankmap.inspect(flankmap.Job.from_mapping(case.job), scan)
     except flankmap.FlankMapError as error:
@@ -85,7 +93,7 @@ def inspected(seed, noise=None, points=None, patch=None):
         rows.setdefault(key[0], []).append(pair)
     deciding = {}
     for row in sorted(result.characteristics, key=lambda row: -abs(row.value or 0)):
-        if row.verdict == result.verdict and row.upper is not None:
+        if row.verdict == result.verdict and (row.lower, row.upper) != (None, None):
             deciding.setdefault(row.id, row)
     ids = [worst] if result.verdict == "pass" else list(deciding)[:4]
     remark = "; ".join(_shown(deciding[id], case.truth) for id in ids if id in deciding)
@@ -108,7 +116,7 @@ def _cells(outcomes, id):
     ]
 
 
-def _print_values(title, outcomes):
+def print_values(title, outcomes):
     if not outcomes:
         return
     print(f"\n{title}: {len(outcomes)} parts\n")
@@ -117,7 +125,7 @@ def _print_values(title, outcomes):
         print(f"| {id:15} | " + " | ".join(f"{cell:>6}" for cell in _cells(outcomes, id)) + " |")
 
 
-def _label(outcome):
+def label(outcome):
     if (outcome.kind, outcome.verdict) in (("good", "fail"), ("bad", "pass")):
         return "WRONG"
     if outcome.verdict in ("refused", "crashed") or (outcome.kind != "any" and outcome.verdict not in ("pass", "fail")):
@@ -140,14 +148,13 @@ def main():
             partial(inspected, noise=options.noise, points=options.points, patch=options.patch), seeds
         ):
             outcomes.append(outcome)
-            if label := _label(outcome):
-                what = f"{outcome.description} | {outcome.verdict}: {outcome.remark}"
-                print(f"{label} seed {outcome.seed}, {outcome.kind}: {what}", flush=True)
+            if word := label(outcome):
+                print(f"{word} {outcome}", flush=True)
     quiet, loud = [o for o in outcomes if o.noise < LOUD], [o for o in outcomes if o.noise >= LOUD]
-    _print_values("All", outcomes)
+    print_values("All", outcomes)
     if quiet and loud:
-        _print_values(f"Noise below {LOUD} µm", quiet)
-        _print_values(f"Noise above {LOUD} µm", loud)
+        print_values(f"Noise below {LOUD} µm", quiet)
+        print_values(f"Noise above {LOUD} µm", loud)
     good, bad = (Counter(o.verdict for o in outcomes if o.kind == kind) for kind in ("good", "bad"))
     print("\n| Outcome | Count | Of |\n|---|---|---|")
     print(f"| Good parts that fail | {good['fail']} | {good.total()} |")

@@ -17,6 +17,8 @@ KINDS = ("good", "bad", "any")
 GOOD, BAD = 0.8, 1.5
 """The most of a limit that a good part uses, and what one value of a bad part uses."""
 
+MARKS = ("groove", "groove on one tooth", "step", "feed marks", "helix waves", "profile waves", "score")
+
 SIDES = np.array([-1, 1])
 SAMPLES = 241
 
@@ -230,13 +232,38 @@ def _fault(checker, id, rng):
     return deviation
 
 
+def mark(name, outline, rng):
+    """A real mark of about 1 µm that could pass for a scanner's stripes, and the id that it shows in."""
+    length, phase, sign = outline.length, rng.uniform(0, 2 * pi), rng.choice([-1, 1])
+    at, width = length * rng.uniform(0.25, 0.75), max(length * rng.uniform(0.04, 0.1), 0.6)
+    feed, advance = length / rng.uniform(4, 12), rng.choice([0, 1 / outline.z, rng.random()])
+    low, high = outline.along(np.array([outline.foot, outline.top]))
+    tooth, cycles = rng.integers(outline.z) + 1, rng.uniform(3, 7)
+
+    def across(q):
+        return (outline.along(q.r) - low) / (high - low)
+
+    return {
+        "groove": ("ffb", lambda q: -1.0 * (abs(q.h - at) < width / 2)),
+        "groove on one tooth": ("ffb", lambda q: -1.0 * (abs(q.h - at) < width / 2) * (q.tooth == tooth)),
+        "step": ("ffb", lambda q: sign * ((q.h > at) - 0.5)),
+        "feed marks": ("ffb", lambda q: (2 * ((q.h / feed + advance * q.tooth) % 1) - 1) ** 2 - 1 / 3),
+        "helix waves": ("ffb", lambda q: np.sin(2 * pi * (q.h / feed + advance * q.tooth) + phase) / 2),
+        "profile waves": ("ffa", lambda q: np.sin(2 * pi * (cycles * across(q) + advance * q.tooth) + phase) / 2),
+        "score": ("ffa", lambda q: -1.0 * (abs(across(q) - at / length) < 0.06)),
+    }[name]
+
+
 def _scaled(function, factor):
     return lambda q: factor * function(q)
 
 
-def gear(seed):
-    """One random gear, whose kind goes by turns with the seed. Scan it with `.points(posed=False)`."""
-    rng, kind = np.random.default_rng([seed, 3]), KINDS[seed % 3]
+def gear(seed, marked=None):
+    """One random gear, whose kind goes by turns with the seed, or a bad one that is `marked` with one of `MARKS`.
+
+    Scan it with `.points(posed=False)`.
+    """
+    rng, kind = np.random.default_rng([seed, 3]), "bad" if marked else KINDS[seed % 3]
     outline, control, job = blank(rng)
     checker, grade = Checker(outline, control), int(rng.integers(6, 10))
     limits, datum = _limits(outline, grade), "teeth" if rng.random() < 0.25 else "file"
@@ -257,7 +284,7 @@ def gear(seed):
     flanks = good = _scaled(errors, share / max(used(values(errors)).values()))
     if kind == "bad":
         id = str(rng.choice(sorted(limits)))
-        fault = _fault(checker, id, rng)
+        id, fault = mark(marked, outline, rng) if marked else (id, _fault(checker, id, rng))
 
         def excess(size):
             return used(values(together(good, _scaled(fault, size))))[id] - BAD

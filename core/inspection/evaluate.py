@@ -52,7 +52,7 @@ def evaluate_points(
     if target.geometry.missing:
         usable &= ~(found.on(Region.ROOT) & on_bare_root(target.geometry, found.points))
     real = real_surface(job, acceptance, unrolling)
-    patchy = None if real is None else real.flanks.patchy
+    patchy = None if real is None else real.patchy
     # These take long steps over many points, and the flanks many short ones, so the two get on well side by side.
     of_the_map = partial(_of_the_map, job, target, found, usable, alignment, measured)
     with beside(of_the_map, len(found) > WORTH_A_THREAD) as answer:
@@ -60,7 +60,7 @@ def evaluate_points(
             from flankmap.core.inspection.straight import evaluate_straight
 
             evaluate_straight(findings, target, found, usable, real if measured else None)
-            findings.rows = as_uncertain_as(patchy, findings.rows)
+            findings.rows = as_uncertain_as(real.flanks.patchy if real else None, findings.rows)
         else:
             evaluate_involute(findings, unrolling, real)
             findings.spikes += sum(face.strays for face in real.flanks.each if face) if real else 0

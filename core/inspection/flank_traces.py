@@ -35,8 +35,8 @@ class FlankPoints:
     """None for a prediction."""
     calm: bool = False
     """See `Face.calm`."""
-    patchy: bool = False
-    """The scatter is the effective one of patches, and so more than neighbours show."""
+    patchy: tuple[float, float] | None = None
+    """Where the scatter is the effective one of patches: the shares of it that hold for the profile and the helix."""
 
 
 @bundle

@@ -93,15 +93,17 @@ def _flank_points(unrolling: Unrolling, real: RealSurface | None, where: Ranges)
     cosine, points = math.cos(where.teeth.base_helix_angle), {}
     faces = real.flanks if real is not None and unrolling.measured else None
     each = unrolling.flank_points() if real is None or faces is None else map(real.trace_points, range(len(faces.each)))
+    gain, shares = 1.0, None
+    if faces and (patchy := faces.patchy):
+        profile, helix = (own / patchy.of_faces for own in patchy.of_traces)
+        gain, shares = patchy.of_faces / patchy.effective, (profile, helix)
     for number, own in enumerate(each):
         if own is not None and (near := np.abs(own.deviation) <= unrolling.target.limit / UM).any():
             s, z, deviation = own.take(near)
             flank, face = (number // 2 + 1, flank_name(number, unrolling.geometry)), faces and faces.each[number]
-            scatter = face.scatter / cosine if faces and face and faces.scatter_known else None
+            scatter = gain * face.scatter / cosine if faces and face and faces.scatter_known else None
             position = unrolling.flank_sheet.position(s)
-            points[flank] = FlankPoints(
-                position, z, deviation / cosine, scatter, bool(face and face.calm), bool(faces and faces.patchy)
-            )
+            points[flank] = FlankPoints(position, z, deviation / cosine, scatter, bool(face and face.calm), shares)
     return points
 
 

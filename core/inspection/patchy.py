@@ -1,44 +1,124 @@
-"""What patchy scatter does to the verdict. The points cannot tell whether it is the scanner's or the part's."""
+"""Which patchy scatter a scan has, and what it does to the verdict. Mostly the points cannot tell whose it is."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 from flankmap.core.characteristics.declarations import MEANINGS
 from flankmap.core.characteristics.meaning import Bound, Group
 from flankmap.core.inspection.findings import Findings
+from flankmap.core.inspection.sheets import Unrolling
 from flankmap.core.job.measurement import Measurement
 from flankmap.core.languages.message import msg
+from flankmap.core.parts.geometry import Region
 from flankmap.core.results.characteristic import Characteristic
 from flankmap.core.results.verdict import Verdict
-from flankmap.core.surface.patchy import PatchyScatter
+from flankmap.core.surface.lined_up import worth_a_search
+from flankmap.core.surface.patchy import PatchyScatter, Residuals, patchy_scatter
+from flankmap.core.surface.sheet import Grid
 
 RANGE = 5.0
 """Standard deviations of the patches that they would add to a range, or to a width between two flanks, if they are real."""
 _LOCAL_SIZES = ("_min", "_max", "effective_width", "effective_diameter", "_variation")
 """The endings of the ids of sizes that a single patch can set."""
+_HELIX_RANGES = ("Fb", "ffb")
+_PLAINER = 1.6
+"""Long patches pass for stripes, and curved stripes for patches. Stripes must weigh this many times more to be taken."""
+
+
+def of_flanks(unrolling: Unrolling, grid: Grid, faces: Mapping[int, Residuals]) -> PatchyScatter | None:
+    patches = patchy_scatter(grid, list(faces.values()))
+    if (sample := worth_a_search(grid, faces)) is None:
+        return patches
+    from flankmap.core.surface.stripes import Layout, striped_scatter
+
+    tips = unrolling.land(Region.TIP)
+    where = Layout(unrolling.flank_places(grid.s)[0], unrolling.geometry.twist, 2, tips[1] if tips else ())
+    return _weightier(patches, striped_scatter(grid, sample, where))
+
+
+def of_lands(
+    unrolling: Unrolling, region: Region, flanks: PatchyScatter | None, grid: Grid, faces: Mapping[int, Residuals]
+) -> PatchyScatter | None:
+    """Lands have the flanks' patches. But they may look at a scanner more squarely, and show more of its stripes."""
+    if (sample := worth_a_search(grid, faces)) is None:
+        return flanks
+    from flankmap.core.surface.stripes import Layout, striped_scatter
+
+    own = striped_scatter(grid, sample, Layout(unrolling.land_places(region, grid.s), unrolling.geometry.twist, 1))
+    if own and own.stripes and flanks and flanks.stripes:
+        return replace(own, stripes=replace(own.stripes, proven=own.stripes.proven or flanks.stripes.proven))
+    return _weightier(flanks, own)
+
+
+def _weightier(patches: PatchyScatter | None, stripes: PatchyScatter | None) -> PatchyScatter | None:
+    return stripes if stripes and (patches is None or stripes.of_faces > _PLAINER * patches.of_faces) else patches
 
 
 def as_uncertain_as(patchy: PatchyScatter | None, rows: list[Characteristic]) -> list[Characteristic]:
     """For rows that were worked out as if each point's scatter were its own."""
     if patchy is None:
         return rows
-    factor = patchy.effective / patchy.total
-    return [replace(entry, uncertainty=factor * entry.uncertainty) if entry.uncertainty else entry for entry in rows]
+
+    def widened(entry: Characteristic) -> Characteristic:
+        # Flatness is read from the model of the faces, which has the effective scatter already.
+        assumed = patchy.effective if entry.id == "flatness" else patchy.total
+        return replace(entry, uncertainty=entry.uncertainty * patchy.of_faces / assumed) if entry.uncertainty else entry
+
+    return list(map(widened, rows))
 
 
 def add_patchy(findings: Findings, patchy: PatchyScatter, options: Measurement) -> None:
-    note = msg(
+    doubtful = patchy.perhaps_real(options.patchy_scatter)
+    if doubtful:
+        findings.perhaps_real = RANGE * patchy.height
+    if patchy.stripes is None:
+        findings.notes.append(_note_on_patches(patchy, doubtful))
+        return
+    findings.notes.append(_note_on_stripes(patchy, doubtful, options.patchy_scatter == "scanner"))
+    # What all teeth share stays in their helices, as their form would.
+    kept = RANGE * patchy.stripes.all_round
+    findings.rows = [
+        replace(entry, uncertainty=math.hypot(entry.uncertainty, kept))
+        if entry.id in _HELIX_RANGES and entry.uncertainty
+        else entry
+        for entry in findings.rows
+    ]
+
+
+def _note_on_patches(patchy: PatchyScatter, doubtful: bool) -> str:
+    note: str = msg(
         "The scatter is alike over patches about {width:.2g} mm wide, by {height:.2g} µm. It is taken out as noise, and "
         "widens the uncertainties.",
         width=patchy.width,
         height=patchy.height,
     )
-    if options.patchy_scatter == "unknown":
-        findings.perhaps_real = RANGE * patchy.height
+    if doubtful:
         note += " " + msg(
             "A scanner's smoothing does this, but so does a rough surface, so a value passes only if it has room for the "
             'patches. If a ground part shows them too, set patchy_scatter to "scanner".'
         )
-    findings.notes.append(note)
+    return note
+
+
+def _note_on_stripes(patchy: PatchyScatter, doubtful: bool, declared: bool) -> str:
+    note: str = msg(
+        "The points lie off in irregular stripes about {width:.2g} mm wide, by {height:.2g} µm. These count as scatter, "
+        "and widen the uncertainties.",
+        width=patchy.width,
+        height=patchy.height,
+    )
+    if doubtful:
+        note += " " + msg(
+            "A line scanner does this, but so can a tool, so a value passes only if it has room for the stripes. If they "
+            'move when you scan the part in another position, set patchy_scatter to "scanner".'
+        )
+    elif not declared:
+        note += " " + msg(
+            "They follow a scanner's planes from tooth to tooth, as no tool's marks do. If they are the layers of a "
+            'printed part, set patchy_scatter to "part".'
+        )
+    return note
 
 
 def with_room_for_patches(entry: Characteristic, room: float) -> Characteristic:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -11,11 +11,12 @@ from flankmap.core.base.arrays import Array
 from flankmap.core.base.bundles import bundle
 from flankmap.core.inspection.cylinders import cylinder_regions
 from flankmap.core.inspection.draws import COVERAGE_FACTOR
+from flankmap.core.inspection.patchy import of_flanks, of_lands
 from flankmap.core.inspection.sheets import Unrolling
 from flankmap.core.job.measurement import Measurement
 from flankmap.core.parts.geometry import Geometry
 from flankmap.core.surface.model import Faces, model_faces
-from flankmap.core.surface.patchy import patchy_scatter
+from flankmap.core.surface.patchy import PatchyScatter
 from flankmap.core.surface.sheet import SheetPoints
 
 _APRON, _LEAST_APRON = 5.0, 5.0
@@ -59,16 +60,24 @@ class RealSurface:
             points[number] = own.take(~below)
         exact = not unrolling.measured
         sought = unrolling.measured and options.patchy_scatter != "part"
-        flanks, lands = model_faces(sheet, points, patchy_scatter if sought else lambda *_: None, exact), {}
+        flanks, lands = model_faces(sheet, points, partial(of_flanks, unrolling) if sought else None, exact), {}
         for name in cylinders:
-            land = unrolling.land(cylinder_regions(unrolling.geometry)[name])
+            region = cylinder_regions(unrolling.geometry)[name]
+            land = unrolling.land(region)
             if land is not None and any(len(points.s) for points in land[1]):
-                lands[name] = model_faces(*land, lambda *_: flanks.patchy, exact)
+                patches_of = partial(of_lands, unrolling, region, flanks.patchy) if sought else None
+                lands[name] = model_faces(*land, patches_of, exact)
         return cls(unrolling, flanks, lands, aprons)
 
     @property
     def geometry(self) -> Geometry:
         return self.unrolling.geometry
+
+    @property
+    def patchy(self) -> PatchyScatter | None:
+        """The highest that the flanks or any lands have."""
+        each = [own.patchy for own in (self.flanks, *self.lands.values()) if own.patchy]
+        return max(each, key=lambda own: own.height, default=None)
 
     @cached_property
     def pairs(self) -> list[tuple[int, int]]:
@@ -104,7 +113,10 @@ class RealSurface:
         if faces is None or not self.unrolling.measured or not faces.scatter_known:
             return None
         errors = [face.error for face in faces.each if face is not None]
-        return COVERAGE_FACTOR * math.sqrt(2) * float(np.median(errors)) if errors else None
+        # A narrow flank may have too few of the lines to show them, where the lands do.
+        patchy = faces.patchy or self.patchy
+        least = patchy.stripes.edge if patchy and patchy.stripes else 0.0
+        return COVERAGE_FACTOR * math.sqrt(2) * max(float(np.median(errors)), least) if errors else None
 
     def land_places(self, name: str) -> tuple[Array, Array]:
         points = self.unrolling.land_places(cylinder_regions(self.geometry)[name], self.lands[name].grid.s)

@@ -136,7 +136,7 @@ class Topography:
         scatter: float | None,
         scanned: bool,
         calm: bool = False,
-        patchy: bool = False,
+        patchy: tuple[float, float] | None = None,
     ) -> None:
         self.coordinates, self.values, self.ranges, self.spike = (u, v), values, ranges, spike
         self.scatter, self.noise, self.twist = scatter, 0.0, (math.nan, math.nan)
@@ -281,6 +281,8 @@ class Topography:
         # Waves that are short beside the points' spacing across are no scatter where the trace itself resolves them.
         rough = math.inf if self._patchy else _roughness(along, values, where)
         scatter = None if self.scatter is None else max(self.scatter if self.scatter < 2 * rough else rough, 1e-6)
+        if scatter and self._patchy:
+            scatter *= self._patchy[axis]
         noise = (scatter or 0) / math.sqrt(max(count * 0.66 * where.cutoff / where.length, 1))
         return Traced(count, noise, width, line, probed, (along, values), scatter, where)
 

@@ -129,8 +129,8 @@ class RealPart:
         peaks = [
             e.uncertainty or 0 for e in self.inspection.characteristics if e.id == "defect_height" and e.flank in raised
         ]
-        if self.real.flanks.patchy and self.inspection.job.measurement.patchy_scatter == "unknown":
-            peaks.append(RANGE / 2 * self.real.flanks.patchy.height)
+        if (patchy := self.real.flanks.patchy) and patchy.perhaps_real(self.inspection.job.measurement.patchy_scatter):
+            peaks.append(RANGE / 2 * patchy.height)
         return max(peaks, default=0.0)
 
     @property

@@ -1,7 +1,7 @@
 """The real surface of each of a part's like faces."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -24,7 +24,7 @@ from flankmap.core.surface.drafts import (
     settle_scatter,
     trim_edges,
 )
-from flankmap.core.surface.patchy import PatchyScatter
+from flankmap.core.surface.patchy import PatchyScatter, Residuals
 from flankmap.core.surface.sheet import Grid, Sheet, SheetPoints, highest_near
 from flankmap.core.surface.smooth import CONTINUED, FEW, MOST_POINTS, Smooth
 
@@ -46,8 +46,8 @@ _MISFITTING = 0.15
 _STEP = msg("Searching the whole flanks")
 
 
-PatchFinder = Callable[[Grid, Sequence[tuple[SheetPoints, Array, Array]]], PatchyScatter | None]
-"""Of each face's points, their cells and their residuals."""
+PatchFinder = Callable[[Grid, Mapping[int, Residuals]], PatchyScatter | None]
+"""Of the faces, by their numbers."""
 
 
 @bundle
@@ -128,7 +128,7 @@ class Faces:
 
 
 def model_faces(
-    sheet: Sheet, points: list[SheetPoints], patches_of: PatchFinder = lambda *_: None, exact: bool = False
+    sheet: Sheet, points: list[SheetPoints], patches_of: PatchFinder | None = None, exact: bool = False
 ) -> Faces:
     """It empties `points`, so that a large scan is not held twice once the faces are trimmed.
 
@@ -149,7 +149,9 @@ def model_faces(
     each: list[Face | None] = [None] * len(counts)
     points.clear()
     every = list(drafts.values())
-    patchy = patches_of(grid, [(own.points, own.cells, own.residual) for own in every]) if scanned else None
+    patchy = None
+    if scanned and patches_of:
+        patchy = patches_of(grid, {n: Residuals(own.points, own.cells, own.residual) for n, own in drafts.items()})
     if drafts:
         settle_scatter(grid, every, scanned and not exact, patchy)
         overruns = trim_edges(grid, every)

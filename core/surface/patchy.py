@@ -6,13 +6,13 @@ piece of each face without any profile, helix and twist. That allows for how muc
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.robust import MAD_TO_SIGMA, centre_and_scatter, median
 from flankmap.core.surface.local import find_waves
 from flankmap.core.surface.sheet import Grid, SheetPoints
@@ -24,6 +24,8 @@ _CELLS = (1.0, 2.5)
 """Times the points' spacing. The samples are the points, or their means in cells that bring out faint, wide patches."""
 _WIDTHS = np.geomspace(0.4, 3.6, 6)
 """In cells: how far patches are tried to reach, each as a bell curve's standard deviation."""
+_CONES = np.geomspace(0.5, 2, 6)
+"""The same for the pointed patches of a plain mean. Wider ones show in the larger cells."""
 _WIDEST = 5.0
 """Times the points' spacing. What is wider than this, or as wide as the last of `_WIDTHS`, is form."""
 _RATIOS = np.geomspace(0.01, 100, 61)
@@ -46,7 +48,30 @@ _TELLING = 0.15
 """The mean of fewer pairs, with a larger standard error than this, is far from normal."""
 
 
-@dataclass(frozen=True)
+class Residuals(NamedTuple):
+    """One face's points, their cells, and what its smooth form leaves of them."""
+
+    points: SheetPoints
+    cells: Array
+    residual: Array
+
+
+@bundle
+class Stripes:
+    """What is more to know of patches that are a scanner's lines. Standard deviations in µm."""
+
+    of_faces: float
+    of_traces: tuple[float, float]
+    """The effective scatter for the mean of a whole face, and for its profile and its helix."""
+    edge: float
+    """The standard error of a face's smooth form towards its edges."""
+    all_round: float
+    """Of the part that all teeth share."""
+    proven: bool
+    """They run as no marks of a tool do."""
+
+
+@bundle
 class PatchyScatter:
     """Standard deviations in µm."""
 
@@ -58,6 +83,19 @@ class PatchyScatter:
     """Independent points would need this scatter to give means that are as uncertain."""
     width: float
     """Of a patch, in mm."""
+    stripes: Stripes | None = None
+
+    @property
+    def of_faces(self) -> float:
+        return self.effective if self.stripes is None else self.stripes.of_faces
+
+    @property
+    def of_traces(self) -> tuple[float, float]:
+        return (self.effective, self.effective) if self.stripes is None else self.stripes.of_traces
+
+    def perhaps_real(self, whose: str) -> bool:
+        """`whose` is the job's `patchy_scatter`."""
+        return whose == "unknown" and not (self.stripes and self.stripes.proven)
 
 
 class _Piece(NamedTuple):
@@ -70,8 +108,17 @@ class _Piece(NamedTuple):
     weights: Array
 
 
-def patchy_scatter(grid: Grid, faces: Sequence[tuple[SheetPoints, Array, Array]]) -> PatchyScatter | None:
-    """From each face's points, their cells and their residuals about the smooth form. None if neighbours are independent."""
+class _Fit(NamedTuple):
+    unlikely: float
+    """Twice the negative logarithm of the likelihood."""
+    own: float
+    shared: float
+    """Variances: of a point's own scatter, and of the patches."""
+    width: float
+
+
+def patchy_scatter(grid: Grid, faces: Sequence[Residuals]) -> PatchyScatter | None:
+    """None if neighbours are independent."""
     # Chosen by their number of points, which does not depend on where the numbering starts.
     rich = sorted((face for face in faces if len(face[1]) >= _FEWEST_POINTS), key=lambda face: -len(face[1]))
     if len(rich) < _FEWEST_FACES:
@@ -85,7 +132,7 @@ def patchy_scatter(grid: Grid, faces: Sequence[tuple[SheetPoints, Array, Array]]
     return max(found, key=lambda own: own.effective, default=None)
 
 
-def _neighbours_alike(grid: Grid, faces: Sequence[tuple[SheetPoints, Array, Array]]) -> bool:
+def _neighbours_alike(grid: Grid, faces: Sequence[Residuals]) -> bool:
     """A quick look that spares most scans the search."""
     shared = by_chance = 0.0
     for _, cells, residual in faces:
@@ -97,11 +144,15 @@ def _neighbours_alike(grid: Grid, faces: Sequence[tuple[SheetPoints, Array, Arra
     return bool(shared > _LEAST_SHARE * by_chance)
 
 
+def is_sound(residual: Array) -> Array:
+    centre, scatter = centre_and_scatter(residual)
+    return np.abs(residual - centre) <= _SOUND * scatter
+
+
 def _without_waves(grid: Grid, points: SheetPoints, residual: Array) -> SheetPoints:
     left = find_waves(grid, points.s, points.z, residual, _LIKE_A_WAVE * centre_and_scatter(residual)[1])[1]
-    centre, scatter = centre_and_scatter(left)
     # The smooth form has taken a part of the patches, which is given back.
-    return points._replace(deviation=points.deviation - residual + left).take(np.abs(left - centre) <= _SOUND * scatter)
+    return points._replace(deviation=points.deviation - residual + left).take(is_sound(left))
 
 
 def _piece(points: SheetPoints, height: float, size: float, pooled: bool) -> _Piece:
@@ -144,9 +195,11 @@ def _look_patchy(pieces: Sequence[_Piece]) -> bool:
         return False
     across, along = (np.rint(np.abs(own)).astype(int) for own in (apart.real, apart.imag))
     far, errors = means(across * (along.max() + 1) + along, np.abs(apart) > _FAR, 1)
+    # Taking wide patches' form out makes far samples unlike, so only likeness shows a wave.
     # Where neighbours are alike, their products are too, and so average out less.
-    faded = np.abs(far) < _FADED * near.mean() + _CHANCE * (1 + 2 * near.mean()) * errors
-    return bool(faded[errors < _TELLING].all())
+    faded = far < _FADED * near.mean() + _CHANCE * (1 + 2 * near.mean()) * errors
+    # A wave comes back in many places.
+    return bool(np.count_nonzero(~faded[errors < _TELLING]) <= 1)
 
 
 def _likeliest(faces: Sequence[SheetPoints], spacing: float, cell: float) -> PatchyScatter | None:
@@ -157,14 +210,9 @@ def _likeliest(faces: Sequence[SheetPoints], spacing: float, cell: float) -> Pat
     pieces = sorted(pieces, key=lambda own: np.mean(own.left**2))[: len(pieces) - len(pieces) // 5]
     if len(pieces) < _FEWEST_FACES or not _look_patchy(pieces):
         return None
-    unlikely, *variances = np.transpose([_fitted(pieces, width) for width in _WIDTHS])
-    if (best := int(unlikely.argmin())) == len(_WIDTHS) - 1:
+    _, own, shared, width = min(_at_best(pieces, _bell, _WIDTHS), _at_best(pieces, _cone, _CONES))
+    if width >= _WIDTHS[-1]:
         return None
-    place = 0.0
-    if best:
-        before, least, after = unlikely[best - 1 : best + 2]
-        place = best + (before - after) / (2 * (before + after - 2 * least))
-    own, shared, width = (math.exp(np.interp(place, range(len(v)), np.log(v))) for v in (*variances, _WIDTHS))
     if shared < max(_LEAST_SHARE * (own + shared), _LEAST_HEIGHT**2) or width * cell > _WIDEST:
         return None
     together = 2 * math.pi * (width * cell) ** 2 * shared
@@ -172,18 +220,37 @@ def _likeliest(faces: Sequence[SheetPoints], spacing: float, cell: float) -> Pat
     return PatchyScatter(total, height, effective, 4 * width * cell * spacing)
 
 
-def _fitted(pieces: Sequence[_Piece], width: float) -> tuple[float, float, float]:
-    """How unlikely patches of this width are at best, with the variances of a point's own scatter and of the patches."""
+def _at_best(pieces: Sequence[_Piece], shape: Callable[[Array], Array], widths: Array) -> _Fit:
+    fits = [_fitted(pieces, shape, width) for width in widths]
+    unlikely, *others = np.transpose(fits)
+    if (best := int(unlikely.argmin())) in (0, len(fits) - 1):
+        return fits[best]
+    before, least, after = unlikely[best - 1 : best + 2]
+    place = best + (before - after) / (2 * (before + after - 2 * least))
+    return _Fit(least, *(math.exp(np.interp(place, range(len(fits)), np.log(own))) for own in others))
+
+
+def _bell(apart: Array) -> Array:
+    """How alike points are that are so many widths apart, after a weighted mean: Matérn's curve of order 5/2."""
+    away = apart * math.sqrt(5)
+    return np.asarray((1 + away + away**2 / 3) * np.exp(-away))
+
+
+def _cone(apart: Array) -> Array:
+    """The same after a plain mean: the overlap of two balls. It has the bell's volume, but is pointed."""
+    away = np.minimum(apart / math.sqrt(10), 1)
+    return np.asarray(1 - 1.5 * away + 0.5 * away**3)
+
+
+def _fitted(pieces: Sequence[_Piece], shape: Callable[[Array], Array], width: float) -> _Fit:
     strengths, squares = [], []
     for piece in pieces:
         free = piece.free * piece.weights[:, None]
-        # Matérn's curve of order 5/2 lies between the cone of a plain mean and the bell of a weighted one.
-        away = np.abs(piece.apart) * (math.sqrt(5) / width)
-        values, vectors = np.linalg.eigh(free.T @ ((1 + away + away**2 / 3) * np.exp(-away)) @ free)
+        values, vectors = np.linalg.eigh(free.T @ shape(np.abs(piece.apart) / width) @ free)
         strengths.append(values)
         squares.append((piece.left @ vectors) ** 2)
     gains = 1 + _RATIOS[:, None] * np.concatenate(strengths)
     own = (np.concatenate(squares) / gains).mean(axis=1)
-    unlikely = np.log(gains).mean(axis=1) + np.log(own)
+    unlikely = np.log(gains).sum(axis=1) + gains.shape[1] * np.log(own)
     best = unlikely.argmin()
-    return float(unlikely[best]), float(own[best]), float(own[best] * _RATIOS[best])
+    return _Fit(float(unlikely[best]), float(own[best]), float(own[best] * _RATIOS[best]), width)
