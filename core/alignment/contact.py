@@ -1,6 +1,5 @@
 """Points set against the part in one pose."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +16,7 @@ _END_MARGIN = 0.03
 """In tooth depths: the ends' place is known less well than the flanks', so a point may lie a little beyond."""
 
 
-@dataclass(frozen=True)
+@bundle
 class Target:
     """What the points are aligned to: the part, as the probe's centre sees it."""
 

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, ClassVar, Literal, Self, TypeVar, dataclass_transform
 
+from flankmap.core.base.bundles import bundle
 from flankmap.core.base.errors import JobError
 from flankmap.core.base.quantities import in_unit
 from flankmap.core.base.records import Json
@@ -49,7 +50,7 @@ _UNITS: dict[str, str] = {
 }
 
 
-@dataclass(frozen=True)
+@bundle
 class Key:
     """What one key holds. A default of None means that the value follows from other keys."""
 

@@ -1,8 +1,9 @@
 """What the declaration of a characteristic says."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from enum import Enum, Flag, auto
 
+from flankmap.core.base.bundles import bundle
 from flankmap.core.languages.message import msg
 
 
@@ -66,7 +67,7 @@ class On(Enum):
     NOTHING = auto()
 
 
-@dataclass(frozen=True)
+@bundle
 class Meaning:
     name: str
     group: Group

@@ -1,10 +1,7 @@
 """The command line."""
 
-import atexit
 import codecs
-import gc
 import io
-import os
 import sys
 from collections.abc import Sequence
 from contextlib import ExitStack, redirect_stderr, redirect_stdout
@@ -14,6 +11,7 @@ from flankmap.core.base.errors import FlankMapError
 from flankmap.core.base.files import Batch
 from flankmap.core.cli.console import BAD_INPUT, check_table, write
 from flankmap.core.cli.parser import make_parser
+from flankmap.core.cli.process import tune_process
 from flankmap.core.reports.style import report_style
 
 
@@ -38,11 +36,7 @@ def _legible(stream: TextIO) -> TextIO:
 def _run(argv: Sequence[str] | None) -> int:
     arguments = make_parser().parse_args(argv)
     if argv is None:
-        # The matrices are small: the linear algebra's own threads would only take cores from ours.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        # Imports make many objects and no garbage, and nothing needs collecting as the process ends.
-        gc.set_threshold(200_000)
-        atexit.register(gc.freeze)
+        tune_process()
     try:
         check_table(arguments)
         # A table belongs to the other results: if it is locked, they stay as they were too.

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from flankmap.core.base.bundles import bundle
 from flankmap.core.base.errors import JobError
 from flankmap.core.inspection.bands import Band, bands_of
 from flankmap.core.job.evaluation import Evaluation
@@ -40,7 +41,7 @@ class Range:
         return self.end - self.start
 
 
-@dataclass(frozen=True)
+@bundle
 class Ranges:
     teeth: InvoluteTeeth
     profile: Range

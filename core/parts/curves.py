@@ -3,12 +3,12 @@
 import cmath
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 
 LEAST_HALF_TIP = 5e-4
 """mm from the middle of a tip to its edge. With less, the tooth is pointed."""
@@ -52,7 +52,7 @@ class Curve(ABC):
         return p[2:-3], slope[:-1], 3 * rise - 2 * slope[:-1] - slope[1:], slope[:-1] + slope[1:] - 2 * rise
 
 
-@dataclass(frozen=True)
+@bundle
 class Line(Curve):
     start: complex
     end: complex
@@ -61,7 +61,7 @@ class Line(Curve):
         return self.start + t * (self.end - self.start)
 
 
-@dataclass(frozen=True)
+@bundle
 class Arc(Curve):
     centre: complex
     radius: float
@@ -79,7 +79,7 @@ class Arc(Curve):
         return points
 
 
-@dataclass(frozen=True)
+@bundle
 class Involute(Curve):
     """An involute between two roll lengths. `sense` is +1 where its polar angle falls outwards."""
 
@@ -104,7 +104,7 @@ class Involute(Curve):
         return angle
 
 
-@dataclass(frozen=True)
+@bundle
 class Formula(Curve):
     """Any other smooth curve."""
 

@@ -1,16 +1,16 @@
 """The cones that are turned on the tips at the ends of the teeth."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 
 ENDS = ("both", "lower", "upper")
 
 
-@dataclass(frozen=True)
+@bundle
 class EndChamfer:
     size: float
     """mm along the axis."""

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.base.errors import JobError
 from flankmap.core.languages.message import msg
 from flankmap.core.parts.curves import Arc, Curve
@@ -43,7 +44,7 @@ FLANK = Region.LEFT
 """The region of an outline's flank segments; mirrored, they become the right flank."""
 
 
-@dataclass(frozen=True)
+@bundle
 class Segment:
     region: Region
     curve: Curve

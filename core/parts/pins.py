@@ -1,12 +1,12 @@
 """Sizes over and between pins or balls, and the span over several teeth."""
 
 import math
-from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import bundle
 from flankmap.core.base.errors import JobError
 from flankmap.core.languages.message import Message, msg, plural
 from flankmap.core.parts.involute import InvoluteTeeth
@@ -60,7 +60,7 @@ def preferred_pin_diameter(teeth: InvoluteTeeth, radius: float) -> float:
     return round(next(step * decade for step in _R40 if step * decade >= ideal - 1e-9), 6)
 
 
-@dataclass(frozen=True)
+@bundle
 class Pins:
     """Two pins or balls in opposite spaces. Thickness is the normal arc thickness of the tooth, in mm, on hubs too."""
 
@@ -187,7 +187,7 @@ class Pins:
         return [problem for problem, present in found.items() if present]
 
 
-@dataclass(frozen=True)
+@bundle
 class Span:
     """The distance between parallel anvils over `count` external teeth."""
 

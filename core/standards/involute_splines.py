@@ -1,9 +1,9 @@
 """Basic proportions of involute splines (see docs/standards.md for their sources)."""
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
+from flankmap.core.base.bundles import bundle
 from flankmap.core.base.errors import JobError
 from flankmap.core.languages.message import msg
 from flankmap.core.standards.dimensions import Dimensions
@@ -42,7 +42,7 @@ _ANSI_FINEST_SHALLOW = 12
 """Beyond this diametral pitch, a shaft's 30° fillet root is deeper than the table's."""
 
 
-@dataclass(frozen=True)
+@bundle
 class Proportions:
     """What a standard gives a shaft or a hub, in mm. The involute must reach `form_diameter`."""
 

@@ -2,8 +2,8 @@
 
 import math
 from bisect import bisect_left
-from dataclasses import dataclass
 
+from flankmap.core.base.bundles import bundle
 from flankmap.core.base.errors import JobError
 from flankmap.core.languages.message import msg
 
@@ -17,7 +17,7 @@ _WIDTH_BANDS = (4, 10, 20, 40, 80, 160, 250, 400, 650, 1000)
 _MODULE_BANDS = (0.5, 2, 3.5, 6, 10, 16, 25, 40, 70)
 
 
-@dataclass(frozen=True)
+@bundle
 class GearSize:
     module: float
     diameter: float

@@ -2,10 +2,11 @@
 
 import math
 from bisect import bisect_left
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TypeVar
 
 from flankmap.core.base.arrays import UM
+from flankmap.core.base.bundles import bundle
 from flankmap.core.base.errors import JobError
 from flankmap.core.languages.message import msg
 from flankmap.core.standards import din5480, iso286
@@ -60,7 +61,7 @@ _ANSI_CLEARANCES: dict[float, tuple[float, float]] = {
 }
 
 
-@dataclass(frozen=True)
+@bundle
 class SplineClass:
     """Deviations in µm from the basic tooth thickness of a shaft, or from the basic space width of a hub."""
 
