@@ -50,9 +50,9 @@ def test_independent_scatter_and_waves_are_no_patches(waves):
     assert not noted(flankmap.inspect(scans.gear_job(), Part(scans.GEAR, waves).scan(20, noise=2, posed=False)))
 
 
-@pytest.mark.parametrize("seed", [0, 45])
-def test_patches_that_span_half_a_sparse_flank_fail_no_good_gear(seed):
-    outcome = inspected(seed, patch=8)
+@pytest.mark.parametrize(("seed", "patch", "points"), [(0, 8, None), (45, 8, None), (42, 25, 15_000)])
+def test_patches_that_span_half_a_sparse_flank_fail_no_good_gear(seed, patch, points):
+    outcome = inspected(seed, points=points, patch=patch)
     errors, stated = np.concatenate([outcome.rows[id] for id in ("fHa", "fHb")]).T
     assert (outcome.kind, outcome.verdict) == ("good", "undecided")
     assert np.mean(np.abs(errors) <= stated) > 0.9

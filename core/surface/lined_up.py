@@ -19,8 +19,8 @@ _STRETCH, _FEWEST_ON_A_LINE = 1 / 60, 3
 """Of a face: over so little of it, form hardly bends."""
 _HINT, _SIGNIFICANT = 1.8, 3.2
 """Standard errors: on those few points, and then on all that would be searched."""
-_LEAST_JUMPS, _LEAST_SHARED = 2.0, 0.15
-"""µm². Stripes that give no more than this change no value."""
+_LEAST_JUMPS, _LEAST_SHARED = 0.06, 0.15
+"""µm², for each point of a stretch and each pair of neighbours. Usual form gives as much, and such stripes do no harm."""
 
 
 class Sample(NamedTuple):
@@ -65,7 +65,7 @@ def _jumps(faces: Sequence[SheetPoints], axis: int, errors: float) -> bool:
     total = sum(map(len, series))
     count = max(round(_STRETCH * total / len(series)), _FEWEST_ON_A_LINE)
     single, several = (np.mean(np.concatenate([kinks(own, size) for own in series]) ** 2) for size in (1, count))
-    return bool(several - single > max(errors * single * math.sqrt(2 * count / total), _LEAST_JUMPS))
+    return bool(several - single > max(errors * single * math.sqrt(2 * count / total), _LEAST_JUMPS * count))
 
 
 def _slanted(grid: Grid, faces: Sequence[SheetPoints], errors: float) -> bool:

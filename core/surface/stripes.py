@@ -29,12 +29,12 @@ _SAME_WAVE, _COMMON = 0.15, 0.4
 """A wave is common if the number of its crests agrees so closely on this share of the faces."""
 _SHARED_BIN = 0.25
 """Times the points' spacing: what all faces share is read so closely."""
-_LEFT_OVER = 0.08
+_LEFT_OVER = 0.15
 """Of the variance of the part's own marks: so much may be left of them, and look irregular."""
 _MARGIN = 1.25
 """Times the lines' variance. A face's smooth form has taken some of it, and the very worst faces have more."""
-_LONGEST_WINDOW = 13
-"""In spacings: defects are sought in windows that hold about so much of a line."""
+_DEFECT_LENGTH = 7
+"""In spacings: the windows that find small defects hold about so much of a line. Wider ones find nothing high by chance."""
 _EDGE_TERMS = 12
 """Times the variance of the lines' mean: that of a smooth form through them, at its edges."""
 _RUNS_ON = 0.3
@@ -146,7 +146,7 @@ def _described(
     crossing = float(np.mean([len(each[index].s) for index in chosen])) / fit.points
     width = float(np.median([np.ptp(lines.places[index]) for index in chosen])) / crossing
     on_a_line = fit.points * every
-    in_a_window = min(on_a_line, _LONGEST_WINDOW * width * math.sqrt(every) / _spacing(grid, each))
+    in_a_window = min(on_a_line, _DEFECT_LENGTH * width * math.sqrt(every) / _spacing(grid, each))
     crossed = np.max([_crossed(each[index], lines.places[index], fit.points) for index in chosen], axis=0)
     local, level, profile, helix = np.sqrt(
         total + fit.shared * np.array([in_a_window, on_a_line, *crossed * on_a_line])
