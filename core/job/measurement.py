@@ -108,7 +108,7 @@ class Measurement(keys.Table):
     )
     patchy_scatter: str = keys.choice(
         "Patchy scatter",
-        "Whose the scatter is, where it is alike over small patches: the scanner's noise, or the part's rough surface",
+        "Whose the scatter is, where it is alike over patches or stripes: the scanner's noise, or the part's rough surface",
         ("unknown", "scanner", "part"),
         "unknown",
     )
