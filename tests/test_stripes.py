@@ -75,6 +75,12 @@ def test_the_lands_of_a_spline_have_stripes_of_their_own():
     assert verdicts == ["fail", "undecided", "pass"]
 
 
+def test_irregular_marks_on_the_tips_alone_withhold_no_pass_from_the_flanks():
+    points = Part(scans.GEAR, lands=lambda q: ROUGH[(q.h / 0.2).astype(int)] * q.on_tip, rim=None).scan(20, noise=1)
+    result = flankmap.inspect(scans.gear_job("teeth", major_diameter=[-100, 100]), points)
+    assert (result.verdict, "patchy_scatter" in note(result)) == ("pass", True)
+
+
 @pytest.mark.parametrize("on_a_line", [4, 15, 60])
 def test_the_offsets_of_lines_are_told_from_form_and_scatter(on_a_line):
     rng, along = np.random.default_rng(on_a_line), np.arange(1200)

@@ -25,8 +25,8 @@ def conclude(findings: Findings, job: Job, acceptance: Acceptance) -> None:
     limits = _limits(findings, acceptance)
     rows = without_passes(judged(rows, limits, job.tolerances.uncertainty, findings.untraced), findings.suspect_teeth)
     rows = [_qualified(findings, entry) for entry in rows]
-    if findings.perhaps_real:
-        rows = [with_room_for_patches(entry, findings.perhaps_real) for entry in rows]
+    if any(findings.perhaps_real):
+        rows = [with_room_for_patches(entry, *findings.perhaps_real) for entry in rows]
     rows = _without_unasked_doubt(findings, rows)
     if (least := limits.by_id.get("coverage")) is not None:
         rows = _as_far_as_seen(findings, rows, least)

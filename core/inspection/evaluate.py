@@ -76,8 +76,8 @@ def evaluate_points(
         if target.geometry.end_chamfer is not None:
             findings.unchecked.append(msg("the size of the end chamfers"))
         _add_notes(findings, alignment)
-        if patchy is not None:
-            add_patchy(findings, patchy, job.measurement)
+        if real is not None:
+            add_patchy(findings, real.flanks.patchy, [own.patchy for own in real.lands.values()], job.measurement)
         if alignment.datum != "none":
             add_upper_end(findings, target.geometry, job.measurement, found)
     else:

@@ -26,8 +26,8 @@ class Findings:
     suspect_teeth: dict[int, int] = field(default_factory=dict)
     spikes: int = 0
     """Isolated points that were left out."""
-    perhaps_real: float = 0.0
-    """µm that patchy scatter would add to a range, were it the part's own."""
+    perhaps_real: tuple[float, float] = (0.0, 0.0)
+    """µm that patchy scatter would add to a range, were it the part's own: on the flanks, and on any face."""
     untraced: set[Place] = field(default_factory=set)
     """The rows that nobody set out to measure."""
     traced_shares: dict[Flank, float] = field(default_factory=dict)

@@ -1,7 +1,7 @@
 """Which patchy scatter a scan has, and what it does to the verdict. Mostly the points cannot tell whose it is."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from flankmap.core.characteristics.declarations import MEANINGS
@@ -21,6 +21,8 @@ RANGE = 5.0
 """Standard deviations of the patches that they would add to a range, or to a width between two flanks, if they are real."""
 _LOCAL_SIZES = ("_min", "_max", "effective_width", "effective_diameter", "_variation")
 """The endings of the ids of sizes that a single patch can set."""
+_ON_LANDS = ("minor_", "major_", "effective_", "concentricity")
+"""The beginnings of the ids of values that the lands have a part in."""
 _HELIX_RANGES = ("Fb", "ffb")
 _PLAINER = 1.6
 """Long patches pass for stripes, and curved stripes for patches. Stripes must weigh this many times more to be taken."""
@@ -47,7 +49,9 @@ def of_lands(
 
     own = striped_scatter(grid, sample, Layout(unrolling.land_places(region, grid.s), unrolling.geometry.twist, 1))
     if own and own.stripes and flanks and flanks.stripes:
-        return replace(own, stripes=replace(own.stripes, proven=own.stripes.proven or flanks.stripes.proven))
+        # The flanks vouch for them, unless they run all round, as a lathe's marks do.
+        vouched = flanks.stripes.proven and own.stripes.all_round < own.height / 2
+        return replace(own, stripes=replace(own.stripes, proven=own.stripes.proven or vouched))
     return _weightier(flanks, own)
 
 
@@ -68,22 +72,29 @@ def as_uncertain_as(patchy: PatchyScatter | None, rows: list[Characteristic]) ->
     return list(map(widened, rows))
 
 
-def add_patchy(findings: Findings, patchy: PatchyScatter, options: Measurement) -> None:
-    doubtful = patchy.perhaps_real(options.patchy_scatter)
-    if doubtful:
-        findings.perhaps_real = RANGE * patchy.height
-    if patchy.stripes is None:
-        findings.notes.append(_note_on_patches(patchy, doubtful))
+def add_patchy(
+    findings: Findings, flanks: PatchyScatter | None, lands: Sequence[PatchyScatter | None], options: Measurement
+) -> None:
+    def room(own: PatchyScatter | None) -> float:
+        return RANGE * own.height if own and own.perhaps_real(options.patchy_scatter) else 0.0
+
+    if not (found := [own for own in (flanks, *lands) if own]):
         return
-    findings.notes.append(_note_on_stripes(patchy, doubtful, options.patchy_scatter == "scanner"))
-    # What all teeth share stays in their helices, as their form would.
-    kept = RANGE * patchy.stripes.all_round
-    findings.rows = [
-        replace(entry, uncertainty=math.hypot(entry.uncertainty, kept))
-        if entry.id in _HELIX_RANGES and entry.uncertainty
-        else entry
-        for entry in findings.rows
-    ]
+    findings.perhaps_real = room(flanks), max(map(room, found))
+    named = max(found, key=lambda own: (room(own), own.height))
+    if named.stripes is None:
+        findings.notes.append(_note_on_patches(named, room(named) > 0))
+    else:
+        findings.notes.append(_note_on_stripes(named, room(named) > 0, options.patchy_scatter == "scanner"))
+    if flanks and flanks.stripes:
+        # What all teeth share stays in their helices, as their form would.
+        findings.rows = [_with_doubt(entry, RANGE * flanks.stripes.all_round) for entry in findings.rows]
+
+
+def _with_doubt(entry: Characteristic, doubt: float) -> Characteristic:
+    if entry.id not in _HELIX_RANGES or not entry.uncertainty:
+        return entry
+    return replace(entry, uncertainty=math.hypot(entry.uncertainty, doubt))
 
 
 def _note_on_patches(patchy: PatchyScatter, doubtful: bool) -> str:
@@ -121,14 +132,14 @@ def _note_on_stripes(patchy: PatchyScatter, doubtful: bool, declared: bool) -> s
     return note
 
 
-def with_room_for_patches(entry: Characteristic, room: float) -> Characteristic:
+def with_room_for_patches(entry: Characteristic, on_flanks: float, on_any: float) -> Characteristic:
     """Real patches could only make a value worse, so they can withhold a pass, but never excuse a fail."""
-    meaning = MEANINGS[entry.id]
+    meaning, room = MEANINGS[entry.id], on_any if entry.id.startswith(_ON_LANDS) else on_flanks
     ranged = (
         meaning.bound is Bound.MAGNITUDE and meaning.group in (Group.FORM, Group.LOCATION) and entry.id != "waviness"
     )
     local = ranged or entry.id.endswith(_LOCAL_SIZES)
-    if entry.verdict is not Verdict.PASS or entry.value is None or entry.unit != "um" or not local:
+    if entry.verdict is not Verdict.PASS or entry.value is None or entry.unit != "um" or not (local and room):
         return entry
     under = entry.upper is None or entry.value + room <= entry.upper
     over = entry.lower is None or not meaning.signed or entry.value - room >= entry.lower

@@ -137,16 +137,16 @@ def _described(
     lines: Lines,
     fit: Offsets,
     chosen: list[int],
-    every: float,
+    thinning: float,
     sides: int,
 ) -> PatchyScatter:
-    """There are `every` times as many points as were drawn."""
+    """There are `thinning` times as many points as were drawn."""
     fit = fit._replace(shared=_MARGIN * fit.shared)
     each, total = list(faces.values()), fit.own + fit.shared
     crossing = float(np.mean([len(each[index].s) for index in chosen])) / fit.points
     width = float(np.median([np.ptp(lines.places[index]) for index in chosen])) / crossing
-    on_a_line = fit.points * every
-    in_a_window = min(on_a_line, _DEFECT_LENGTH * width * math.sqrt(every) / _spacing(grid, each))
+    on_a_line = fit.points * thinning
+    in_a_window = min(on_a_line, _DEFECT_LENGTH * width * math.sqrt(thinning) / _spacing(grid, each))
     crossed = np.max([_crossed(each[index], lines.places[index], fit.points) for index in chosen], axis=0)
     local, level, profile, helix = np.sqrt(
         total + fit.shared * np.array([in_a_window, on_a_line, *crossed * on_a_line])
@@ -181,4 +181,6 @@ def _likeness(faces: Mapping[int, SheetPoints], lines: Lines, width: float, side
         return math.sin(math.pi / 2 * math.copysign(proven, agreement))
 
     like = apart % sides == 0
-    return correlation((apart == 1) & ~like), correlation(apart == sides), correlation(like & (apart > 2 * sides))
+    near, far = apart == sides, like & (apart > 2 * sides)
+    # A few teeth cannot show that the others differ.
+    return correlation((apart == 1) & ~like), correlation(near), correlation(far if far.any() else near)
