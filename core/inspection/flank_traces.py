@@ -59,6 +59,21 @@ class Study:
             means.append((float(shares @ own.trace.y), shares @ own.trace.spread))
         return means
 
+    def _above_mean(self, axis: int, at: float) -> tuple[float, float]:
+        """How far a restored trace lies above its mean at one place, and the variance of that."""
+        own, (mean, shared) = self.traced[axis], self._means[axis]
+        assert own is not None
+        assert own.trace.spread is not None
+        x = own.trace.x
+        node = min(max(round((at - x[0]) / (x[1] - x[0])), 0), len(x) - 1)
+        spread = own.trace.spread[node] - shared
+        return float(own.trace.y[node]) - mean, float(spread @ spread)
+
+    @cached_property
+    def _at_the_profile(self) -> tuple[float, float]:
+        assert self.traced[0] is not None
+        return self._above_mean(1, self.traced[0].line)
+
     def shared_error(self, position: float, height: float) -> float:
         """The part of a spot's error that all teeth of its side have alike."""
         each = [(own.trace, at) for own, at in zip(self.traced, (position, height), strict=True) if own]
@@ -77,13 +92,9 @@ class Study:
         if helix is None or helix.trace.spread is None or profile.probed or helix.probed:
             return value, float(np.linalg.norm(trace.spread[np.abs(trace.x - position).argmin()]))
         # All of a scanned flank's points fix its level; the traces only say how this place differs from their mean.
-        inside, variance, level = topography.inside, 0.0, topography.level(position, profile.line)
-        for own, (mean, shared), at in zip((trace, helix.trace), self._means, (position, profile.line), strict=True):
-            assert own.spread is not None
-            node = np.abs(own.x - at).argmin()
-            spread = own.spread[node] - shared
-            level, variance = level + float(own.y[node]) - mean, variance + float(spread @ spread)
-        return level, math.sqrt(variance + (topography.scatter or 0) ** 2 / len(inside))
+        (above, variance), (more, further) = self._above_mean(0, position), self._at_the_profile
+        level = topography.level(position, profile.line) + above + more
+        return level, math.sqrt(variance + further + (topography.scatter or 0) ** 2 / len(topography.inside))
 
 
 def study_flanks(

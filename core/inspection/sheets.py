@@ -19,6 +19,7 @@ from flankmap.core.inspection.ranges import Ranges
 from flankmap.core.languages.message import msg
 from flankmap.core.parts.geometry import Geometry, Region
 from flankmap.core.parts.modified_flank import flank_foot
+from flankmap.core.parts.near_field import folded
 from flankmap.core.results.deviations import Deviations
 from flankmap.core.surface.sheet import Edge, Sheet, SheetPoints, Span, arc_of
 
@@ -52,11 +53,12 @@ def flank_name(number: int, geometry: Geometry) -> str:
 def fold(geometry: Geometry, points: Array) -> tuple[Array, Array, Array]:
     """Radii, the index of the nearest tooth, and the angle from its middle."""
     x, y, z = points.T
-    angle = np.arctan2(y, x) - geometry.twist * z
-    turns = np.rint(angle * (1 / geometry.pitch))
-    # In floating point, as the remainder of integers is slow.
-    tooth = np.ceil((turns - 0.5) * (1 / geometry.teeth)) * geometry.teeth - turns
-    return np.sqrt(x * x + y * y), tooth.astype(np.intp), angle - turns * geometry.pitch
+    angle, radius = np.arctan2(y, x), x * x
+    radius += y * y
+    if geometry.twist:
+        angle -= geometry.twist * z
+    tooth = folded(geometry, angle)
+    return np.sqrt(radius, out=radius), tooth.astype(np.intp), angle
 
 
 def on_bare_root(geometry: Geometry, points: Array) -> Array:

@@ -76,9 +76,7 @@ class NearField:
         angle += math.pi / 2
         if geometry.twist:
             angle -= geometry.twist * z
-        turns = angle * (1 / geometry.pitch)
-        np.rint(turns, out=turns)
-        angle -= turns * geometry.pitch
+        tooth = folded(geometry, angle)
         anticlockwise = angle >= 0
         np.abs(angle, out=angle)
         if geometry.crowning:
@@ -86,12 +84,6 @@ class NearField:
         np.sqrt(radius, out=radius)
         if geometry.design is not None:
             angle -= geometry.design_turn(2.0 * anticlockwise - 1, radius, z)
-        # In floating point, as the remainder of integers is slow.
-        tooth = turns - 0.5
-        tooth *= 1 / geometry.teeth
-        np.ceil(tooth, out=tooth)
-        tooth *= geometry.teeth
-        tooth -= turns
         return Fold(radius, angle, z, anticlockwise, tooth.astype(np.int32))
 
     def _along(self, radius: Array, angle: Array) -> Array:
@@ -226,6 +218,21 @@ class NearField:
             return total
 
         return distance
+
+
+def folded(geometry: Geometry, angle: Array) -> Array:
+    """The index of the nearest tooth. In place, `angle` becomes that from its middle."""
+    turns = angle * (1 / geometry.pitch)
+    np.rint(turns, out=turns)
+    tooth = turns * geometry.pitch
+    angle -= tooth
+    # In floating point, as the remainder of integers is slow.
+    np.subtract(turns, 0.5, out=tooth)
+    tooth *= 1 / geometry.teeth
+    np.ceil(tooth, out=tooth)
+    tooth *= geometry.teeth
+    tooth -= turns
+    return tooth
 
 
 def _polar(points: Array) -> tuple[Array, Array]:

@@ -109,7 +109,7 @@ def restore(bands: Sequence[Band], span: Span, cutoff: float) -> list[Restored |
     precision, pull = _informed(gram, right, mean, variance)
     found = np.linalg.solve(precision, pull[..., None])[..., 0]
     # Single precision is ample for an uncertainty.
-    spreads = filtered.astype(np.float32) @ _posterior(gram, right, mean, variance + hidden)[1].astype(np.float32, "C")
+    spreads = filtered.astype(np.float32) @ _posterior(gram, right, mean, variance + hidden)[1].astype(np.float32)
     shared = np.sqrt((doubt * (error / (error + variance)) ** 2) @ filtered.T**2)
     traces, fitted = found @ filtered.T, found @ terms.T
     misfits = sums - weights * fitted
@@ -157,22 +157,21 @@ def _informed(gram: Array, right: Array, mean: Array, variance: Array) -> tuple[
 
 
 def _posterior(gram: Array, right: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
-    """The likeliest terms, and the Cholesky factors of their covariances."""
+    """The likeliest terms, and triangular factors of their covariances."""
     precision, pull = _informed(gram, right, mean, variance)
-    # The factor of an inverse is the inverse of the factor, with the terms in reverse order.
-    root = _triangular_inverse(np.linalg.cholesky(precision[:, ::-1, ::-1]))[:, ::-1, ::-1].transpose(0, 2, 1)
-    return np.einsum("fkl,fl->fk", root, np.einsum("fkl,fk->fl", root, pull)), root
+    inverse = _triangular_inverse(np.linalg.cholesky(precision))
+    root = inverse.transpose(0, 2, 1)
+    return (root @ (inverse @ pull[..., None]))[..., 0], root
 
 
 def _triangular_inverse(lower: Array) -> Array:
-    """By halves, which is several times faster than numpy's general inverse."""
+    """In place and by halves, which is several times faster than numpy's general inverse."""
     if (half := lower.shape[1] // 2) < 5:
-        return np.linalg.inv(lower)
-    inverse = np.zeros(lower.shape)
-    first = inverse[:, :half, :half] = _triangular_inverse(lower[:, :half, :half])
-    second = inverse[:, half:, half:] = _triangular_inverse(lower[:, half:, half:])
-    inverse[:, half:, :half] = -second @ lower[:, half:, :half] @ first
-    return inverse
+        lower[:] = np.linalg.inv(lower)
+    else:
+        first, second = _triangular_inverse(lower[:, :half, :half]), _triangular_inverse(lower[:, half:, half:])
+        np.negative(second @ lower[:, half:, :half] @ first, out=lower[:, half:, :half])
+    return lower
 
 
 def _bands(terms: int) -> list[slice]:
