@@ -225,8 +225,8 @@ def _target(rng):
     return rng.uniform(*ranges[rng.choice(len(ranges), p=[0.42, 0.06, 0.06, 0.36, 0.1])])
 
 
-def spline(seed):
-    """One random spline: `.job`, `.points()`, `.truth`; `str()` describes it."""
+def spline(seed, local=False):
+    """One random spline: `.job`, `.points()`, `.truth`; `str()` describes it. A `local` one has just a nick or a pit."""
     rng = np.random.default_rng([seed, 1])
     length = round(float(10 * 12 ** rng.random()), 1)
     names = FLANK_FAULTS + BODY_FAULTS + LOCAL_FAULTS
@@ -238,6 +238,7 @@ def spline(seed):
         per_flank = cos(outline.alpha_t) / 2
     width = _within(drawing.width, rng)
     chosen = rng.choice(names, rng.choice([1, 2, 3, 4], p=[0.4, 0.3, 0.2, 0.1]), replace=False)
+    chosen = rng.choice(LOCAL_FAULTS, 1) if local else chosen
     faults = [_fault(str(name), outline, drawing, rng) for name in chosen]
     peaks = [peak for fault in faults for peak in fault.peaks]
 
