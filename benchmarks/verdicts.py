@@ -1,6 +1,6 @@
 """Sets the verdicts on simulated parts against a truth that is worked out apart from FlankMap.
 
-Run from the checkout: PYTHONPATH=tests python -m benchmarks.verdicts {splines,gears,smallest} [N]
+Run from the checkout: PYTHONPATH=tests python -m benchmarks.verdicts {splines,pits,gears,smallest} [N]
 The exit status is 1 if a verdict is wrong.
 """
 
@@ -63,11 +63,15 @@ def inspected(case):
     ):
         worst.setdefault(row.id, row)
     effective = next((row.value for row in result.characteristics if row.id == "effective_width"), None)
-    return Outcome(str(result.verdict), "; ".join(map(_shown, list(worst.values())[:3])), effective)
+    shown = [
+        *map(_shown, list(worst.values())[:3]),
+        *(f"not checked: {x}" for x in result.unchecked if "mm across" in x),
+    ]
+    return Outcome(str(result.verdict), "; ".join(shown), effective)
 
 
-def _spline(seed, noise):
-    case = random_splines.spline(seed)
+def _spline(seed, noise, local):
+    case = random_splines.spline(seed, local)
     case.noise = case.noise if noise is None else noise
     return seed, str(case), case.truth, inspected(case)
 
@@ -89,9 +93,9 @@ def _print_counts(rows, verdicts):
     print("\nVerdicts: " + ", ".join(f"{count} {verdict}" for verdict, count in Counter(verdicts).most_common()))
 
 
-def splines(pool, seeds, noise=None):
+def splines(pool, seeds, noise=None, local=False):
     seen, misses = [], {}
-    for seed, description, truth, outcome in pool.map(partial(_spline, noise=noise), seeds):
+    for seed, description, truth, outcome in pool.map(partial(_spline, noise=noise, local=local), seeds):
         seen.append((truth, outcome.verdict))
         good, bad = truth.least >= BAND, truth.least < -BAND
         if (bad and outcome.verdict == "pass") or (good and outcome.verdict == "fail"):
@@ -182,7 +186,9 @@ def smallest(pool):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("mode", choices=["splines", "gears", "smallest"])
+    parser.add_argument(
+        "mode", choices=["splines", "pits", "gears", "smallest"], help="pits: splines with one nick or pit"
+    )
     parser.add_argument("count", nargs="?", type=int, metavar="N", help="by default 300 splines or 200 gears")
     parser.add_argument("--first", type=int, default=0, metavar="SEED")
     parser.add_argument("--workers", type=int, default=2)
@@ -192,7 +198,7 @@ def main():
         if options.mode == "smallest":
             smallest(pool)
             return 0
-        run, count = (splines, 300) if options.mode == "splines" else (gears, 200)
+        run, count = (gears, 200) if options.mode == "gears" else (partial(splines, local=options.mode == "pits"), 300)
         return int(run(pool, range(options.first, options.first + (options.count or count)), options.noise) > 0)
 
 

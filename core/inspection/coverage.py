@@ -7,6 +7,7 @@ import numpy as np
 from flankmap.core.base.arrays import Array
 from flankmap.core.inspection.acceptance import Acceptance
 from flankmap.core.inspection.findings import Findings, Flank
+from flankmap.core.inspection.hidden import add_hidden
 from flankmap.core.inspection.limits import OWN_RULE, Limit
 from flankmap.core.inspection.real_surface import RealSurface
 from flankmap.core.inspection.sheets import flank_name
@@ -15,15 +16,12 @@ from flankmap.core.languages.message import msg
 from flankmap.core.parts.geometry import Region
 from flankmap.core.results.characteristic import row
 from flankmap.core.results.defects import DefectKind
-from flankmap.core.surface.coverage import smallest_defect
 from flankmap.core.surface.sheet import Span, arc_of
 
 LEAST_COVERAGE = 98.0
 """% of each flank. Gaps that the points' own spacing explains are no holes, so a whole scan has 100."""
 _SPLINE_MARGIN = 0.05
 """Of a spline's length at each end, and of its flank at the tip, need not be seen: scanners lose edges."""
-_NAMED_DEFECT = 1.0
-"""mm; a scan that cannot show a defect this small says so beside its verdict."""
 _SHORT_SHARE, _SHORT_LEAST = 0.01, 0.2
 """Without a typed limit, teeth may be short by this share of their length, or by so many mm."""
 _UNSEEN_LENGTH = 0.05
@@ -86,16 +84,7 @@ def add_seen(findings: Findings, real: RealSurface, acceptance: Acceptance) -> N
         # Where a tooth is missing, there is nothing left to see.
         gone = {defect.tooth for defect in findings.defects if defect.kind is DefectKind.MISSING_TOOTH}
         _add_coverage(findings, acceptance, {flank: share for flank, share in seen.items() if flank[0] not in gone})
-        size = smallest_defect(flanks.density)
-        scatter = float(np.median([face.scatter for face in flanks.each if face is not None]))
-        findings.settings[msg("Whole flanks")] = msg(
-            "{density:.3g} points a mm², scatter {scatter:.1f} µm; defects show from about {size:.1f} mm across",
-            density=flanks.density,
-            scatter=scatter,
-            size=size,
-        )
-        if size > _NAMED_DEFECT:
-            findings.unchecked.append(msg("defects under {size:.1f} mm across", size=size))
+        add_hidden(findings, real, acceptance)
     else:
         add_traced(findings, acceptance)
     _add_length(findings, real, acceptance)

@@ -1,7 +1,9 @@
 """Local defects: finding each patch on the real flanks, and the traces that run through it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -11,13 +13,17 @@ from flankmap.core.inspection.real_surface import RealSurface
 from flankmap.core.inspection.sheets import flank_name
 from flankmap.core.inspection.traces import Trace, evaluate
 from flankmap.core.results.defects import Defect, DefectKind
-from flankmap.core.surface.model import Face
+from flankmap.core.surface.model import Face, Faces
 from flankmap.core.surface.sheet import grown
 
 MOST_LISTED = 60
 """More than these, the highest, would tell an inspector nothing new."""
-_RIM = 0.25
-"""A patch is as large as it stands out by this share of its height."""
+LEAST_HEIGHT = 2.0
+"""µm; nothing lower is a defect."""
+_SETTING = 4
+"""Only so many of a face's patches, the highest, can set a size."""
+_RIM, _TOP = 0.25, 0.7
+"""Shares of a patch's height: it is as large as it stands out by the first, and its top lies above the second."""
 _RIDGE = 3.0
 """So much longer than wide, a raised patch is a burr."""
 _BROAD = 0.12
@@ -31,12 +37,20 @@ _LINES = 5
 @dataclass(frozen=True, eq=False)
 class Patch:
     number: int
-    """The flank's."""
+    """The face's."""
+    face: Face
     cells: Array
     """A mask on the grid."""
     peak: tuple[int, int]
     height: float
     waves: bool = False
+
+    @property
+    def top(self) -> tuple[Array, Array]:
+        """The places of its highest cells. A flat top has the very highest anywhere."""
+        grid, relief = self.face.grid, self.face.relief
+        rows, columns = np.nonzero(self.cells & (self.waves or relief is None or relief / self.height > _TOP))
+        return grid.s[rows], grid.z[columns]
 
 
 def find_patches(real: RealSurface, least: float) -> list[Patch]:
@@ -53,11 +67,22 @@ def find_patches(real: RealSurface, least: float) -> list[Patch]:
 def _patches(number: int, face: Face, least: float) -> list[Patch]:
     found, height = [], float(np.ptp(face.waviness)) if face.waves else 0.0
     if height >= least and face.known.any():
-        found.append(Patch(number, face.known, (face.grid.shape[0] // 2, face.grid.shape[1] // 2), height, True))
+        found.append(Patch(number, face, face.known, (face.grid.shape[0] // 2, face.grid.shape[1] // 2), height, True))
+    return found + list(islice(_local_patches(number, face, least), MOST_LISTED))
+
+
+def highest_patches(faces: Faces, number: int) -> list[Patch]:
+    """Those of one face that can set a size, however low they are."""
+    face = faces.each[number]
+    return [] if face is None else list(islice(_local_patches(number, face, LEAST_HEIGHT), _SETTING))
+
+
+def _local_patches(number: int, face: Face, least: float) -> Iterator[Patch]:
+    """Those of one face's relief, the highest first."""
     if face.relief is None:
-        return found
+        return
     relief = np.where(face.known, face.relief, 0)
-    while len(found) < MOST_LISTED and np.abs(relief).max() >= least:
+    while np.abs(relief).max() >= least:
         from scipy.ndimage import label
 
         row, column = np.unravel_index(np.abs(relief).argmax(), relief.shape)
@@ -66,11 +91,10 @@ def _patches(number: int, face: Face, least: float) -> list[Patch]:
         own = relief / height >= _RIM
         labels = label(grown(own, 2, 2))[0]
         cells = own & (labels == labels[row, column])
-        found.append(Patch(number, cells, (int(row), int(column)), height))
+        yield Patch(number, face, cells, (int(row), int(column)), height)
         # Its skirt goes with it, and so does the hollow that it leaves in the smooth form around it.
         skirt = label(grown(relief / height > 0, 1, 1))[0]
         relief[(skirt == skirt[row, column]) & (np.abs(relief) < _RIM * abs(height)) | cells] = 0
-    return found
 
 
 def as_defect(real: RealSurface, patch: Patch) -> Defect:
@@ -90,8 +114,7 @@ def as_defect(real: RealSurface, patch: Patch) -> Defect:
         kind = DefectKind.BREAK if at_edge else DefectKind.PIT
     else:
         kind = DefectKind.WEAR if patch.cells.mean() > _BROAD else DefectKind.PIT
-    # A flat top has its highest cell anywhere, so the place is the middle of the patch's upper half.
-    s, z = _middle(real, patch)
+    s, z = (float(at.mean()) for at in patch.top)
     return Defect(
         kind=kind,
         tooth=patch.number // 2 + 1,
@@ -105,18 +128,10 @@ def as_defect(real: RealSurface, patch: Patch) -> Defect:
     )
 
 
-def _middle(real: RealSurface, patch: Patch) -> tuple[float, float]:
-    face, grid = real.flanks.each[patch.number], real.flanks.grid
-    assert face is not None
-    upper = patch.cells if patch.waves or face.relief is None else patch.cells & (face.relief / patch.height > 0.7)
-    rows, columns = np.nonzero(upper)
-    return float(grid.s[rows].mean()), float(grid.z[columns].mean())
-
-
 def traces_through(real: RealSurface, patch: Patch) -> dict[str, float]:
     """The worst total and form deviation of the profiles and helices through a patch, by ISO 1328-1's ranges and filter."""
-    face, where = real.flanks.each[patch.number], real.unrolling.where
-    if face is None or where is None:
+    face, where = patch.face, real.unrolling.where
+    if where is None:
         return {}
     u, z = face.grid.sheet.position(face.grid.s), face.grid.z
     # The twist is a characteristic of its own. It would tilt every trace that lies off the middle, defect or none.

@@ -24,7 +24,7 @@ _MOST_POINTS = 50
 """Nobody will measure so many times the points."""
 
 
-def _margin(value: float, limit: Limit) -> float:
+def margin_of(value: float, limit: Limit) -> float:
     """To the nearer limit; negative outside."""
     margins = [value - limit.lower] if limit.lower is not None else []
     margins += [limit.upper - value] if limit.upper is not None else []
@@ -33,7 +33,7 @@ def _margin(value: float, limit: Limit) -> float:
 
 def verdict(value: float, limit: Limit, uncertainty: float) -> Verdict:
     """ISO 14253-1: within the uncertainty of a limit, neither conformity nor its opposite is proven."""
-    margin = _margin(value, limit)
+    margin = margin_of(value, limit)
     return Verdict.PASS if margin >= uncertainty else Verdict.UNDECIDED if margin >= -uncertainty else Verdict.FAIL
 
 
@@ -77,7 +77,7 @@ def judged(
             found = entry.verdict if entry.value is None else verdict(entry.value, limit, entry.uncertainty or 0)
             entry = replace(entry, lower=limit.lower, upper=limit.upper, source=limit.source, verdict=found)
             if entry.value is not None and found is Verdict.UNDECIDED:
-                entry = replace(entry, advice=_advice(abs(_margin(entry.value, limit)), own or 0, instrument))
+                entry = replace(entry, advice=_advice(abs(margin_of(entry.value, limit)), own or 0, instrument))
         result.append(entry)
     return result
 

@@ -15,8 +15,8 @@ _LEAST_HOLE = 1.0
 _SURROUNDED, _SCANNED_SHARE = 7, 0.3
 """In a scan, this share of the occupied cells has so many of the nine around it occupied. Probed lines have none."""
 _POINTS_PER_CELL, _LEAST_CELL = 2.5, 0.5
-_DEFECT_POINTS = 5
-"""A defect that holds fewer points cannot be told from flyers."""
+_DEFECT_POINTS = 9
+"""It takes about five points to tell a defect from flyers. One that usually holds so many has them nine times in ten."""
 
 
 def is_scan(sheet: Sheet, points: SheetPoints) -> bool:

@@ -32,9 +32,15 @@ def flyer_rates(grid: Grid, cells: Sequence[Array], every: Array, outlying: Sequ
 
     `every` counts the points of all faces in each cell.
     """
-    out = grid.sums(np.concatenate([own[mask] for own, mask in zip(cells, outlying, strict=True)]))
-    rows, columns = (out.sum(axis=axis) / np.maximum(every.sum(axis=axis), 1) for axis in (1, 0))
-    return np.asarray(np.clip(np.maximum(rows[:, None], columns), _LEAST_RATE, _MOST_RATE))
+    out = [own[mask] for own, mask in zip(cells, outlying, strict=True)]
+    face, places = np.repeat(np.arange(len(out)), list(map(len, out))), np.divmod(np.concatenate(out), grid.shape[1])
+    rates = []
+    for axis, (line, lines) in enumerate(zip(places, grid.shape, strict=True)):
+        each = np.bincount(face * lines + line, None, len(out) * lines).reshape(-1, lines)
+        # The face that has the most is left out, or a small defect would pass for flyers by its own points.
+        rates.append((each.sum(axis=0) - each.max(axis=0)) / np.maximum(every.sum(axis=1 - axis), 1))
+    least = max(len(face) / max(every.sum(), 1), _LEAST_RATE)
+    return np.asarray(np.maximum(rates[0][:, None], rates[1]).clip(least).clip(max=_MOST_RATE))
 
 
 @cache

@@ -1,4 +1,4 @@
-"""What stands out of a face's smooth form by more than its scatter: regular waves, and everything else."""
+"""What a face's smooth form leaves: its scatter, and the regular waves that stand out of it."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,18 +7,9 @@ import numpy as np
 
 from flankmap.core.base.arrays import Array
 from flankmap.core.fitting.robust import MAD_TO_SIGMA, median
-from flankmap.core.surface.sheet import Grid, Windows, pooled
+from flankmap.core.surface.sheet import Grid
 
-_WINDOWS = ((0, 0), (1, 1), (2, 2), (4, 4), (9, 9), (0, 4), (4, 0), (0, 13), (13, 0))
-"""Cells to either side. A small window finds what is high, and a large one what is low and broad."""
-_SIGNIFICANT = 5.2
-"""Standard errors of a window's mean. Scatter alone gets this far about once in five million windows."""
-_DISCOUNT = 2.5
-"""Standard errors that come off a mean: about what taking the highest of many windows adds to it."""
-_FEWEST = 3
 _FEWEST_SHARING, _ENOUGH_SHARING = 40, 6000
-_SCREEN_CELLS, _SCREEN = 4, 4.2
-"""A face is searched only if the mean of a block of so many cells a side, or of a few blocks, is this far out."""
 _MOST_WAVES, _LEAST_CYCLES = 3, 2.0
 _WAVE_SHARE = 0.15
 """A wave accounts for at least this share of what is left to explain. A lone bump has no such harmonic."""
@@ -58,19 +49,6 @@ def scatter_of(grid: Grid, cells: Array, residual: Array, counts: Array) -> floa
     within = median(np.abs(count * residual - np.bincount(cells, residual).take(cells)) / np.sqrt(count * (count - 1)))
     # Counting is quicker than a second median.
     return MAD_TO_SIGMA * (within if 2 * np.count_nonzero(size < within) < len(size) else min(within, median(size)))
-
-
-def is_quiet(grid: Grid, cells: Array, residual: Array, scatter: float) -> bool:
-    """A quick look that spares most faces the search."""
-    # Waves shorter than a block cancel in its mean, but they widen the spread.
-    if residual @ residual > len(residual) * scatter**2 * (1.15 + 8 / math.sqrt(len(residual))):
-        return False
-    sums, counts = grid.block_sums(cells, _SCREEN_CELLS, residual)
-    for _ in range(3):
-        if (sums * sums > (_SCREEN * scatter) ** 2 * counts).any():
-            return False
-        sums, counts = pooled(sums, 2, 2), pooled(counts, 2, 2)
-    return True
 
 
 def find_waves(grid: Grid, s: Array, z: Array, residual: Array, scatter: float) -> tuple[list[Wave], Array]:
@@ -130,28 +108,3 @@ def _everywhere(wave: Wave, u: Array, z: Array, values: Array) -> bool:
     shape = wave(u, z)
     part = 3 * (u > np.median(u)) + np.searchsorted(np.quantile(z, [1 / 3, 2 / 3]), z)
     return bool((np.bincount(part, shape * values, 6) >= 0.5 * np.bincount(part, shape * shape, 6)).all())
-
-
-def local_relief(grid: Grid, cells: Array, residual: Array, coherent: Array, scatter: float) -> Array | None:
-    """At each node, the most that any window about it proves, in µm; None if nothing is significant."""
-    relief, sure = np.zeros(grid.shape), grid.sums(cells[coherent])
-    if coherent.any():
-        # Plain patches are measured apart from the sound points, so that neither spreads into the other.
-        sums, counts = Windows(grid.sums(cells[coherent], residual[coherent])), Windows(sure)
-        every = grid.sums(cells)
-        on_patch = (sure > 0) | ((every == 0) & (2 * counts(1, 1) > Windows(every, 1)(1, 1)))
-        for window in _WINDOWS[:3]:
-            count = np.maximum(counts(*window), 1)
-            _raise(relief, sums(*window) / count, scatter / np.sqrt(count), on_patch)
-    sums, counts = Windows(grid.sums(cells[~coherent], residual[~coherent])), Windows(grid.sums(cells[~coherent]))
-    for window in _WINDOWS:
-        count = counts(*window)
-        mean, error = sums(*window) / np.maximum(count, 1), scatter / np.sqrt(np.maximum(count, 1))
-        _raise(relief, mean, error, (np.abs(mean) > _SIGNIFICANT * error) & (count > _FEWEST - 0.5))
-    return relief if relief.any() else None
-
-
-def _raise(relief: Array, mean: Array, error: Array, significant: Array) -> None:
-    proven = np.abs(mean) - _DISCOUNT * error
-    better = significant & (proven > np.abs(relief))
-    relief[better] = np.copysign(proven, mean)[better]

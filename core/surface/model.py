@@ -25,6 +25,7 @@ from flankmap.core.surface.drafts import (
     trim_edges,
 )
 from flankmap.core.surface.patchy import PatchyScatter, Residuals
+from flankmap.core.surface.relief import is_quiet, local_relief, significance, unbend
 from flankmap.core.surface.sheet import Grid, Sheet, SheetPoints, highest_near
 from flankmap.core.surface.smooth import CONTINUED, FEW, MOST_POINTS, Smooth
 
@@ -59,11 +60,15 @@ class Face:
     """Without flyers, and without those of broken edges."""
     strays: int
     """The lone points that were left out, and lie high or deep enough to have mattered."""
+    lone: SheetPoints
+    """All that were left out as flyers. One that lies on a patch may be its peak."""
     scatter: float
     smooth: Smooth
     waves: tuple[local.Wave, ...]
     relief: Array | None
     """What is local; None where nothing is."""
+    significant: float
+    """The standard errors from which a mean of points counts as relief."""
     unseen: Array
     known: Array
     """The cells of the face proper that the points speak for."""
@@ -154,7 +159,7 @@ def model_faces(
         patchy = patches_of(grid, {n: Residuals(own.points, own.cells, own.residual) for n, own in drafts.items()})
     if drafts:
         settle_scatter(grid, every, scanned and not exact, patchy)
-        overruns = trim_edges(grid, every)
+        overruns, significant = trim_edges(grid, every), significance(grid, every)
         outlying = {sign: [d.beyond(sign) for d in every] for sign in (1, -1)}
         cells = [draft.cells for draft in every]
         in_cells = sum(map(grid.sums, cells), np.zeros(grid.shape, int))
@@ -191,15 +196,16 @@ def model_faces(
                     coherent |= strip & (draft.residual > _STRIP_SPREAD * np.median(draft.residual[strip]))
             own = max(counts[number] / sheet.area, _THINNEST * density)
             unseen = holes(grid, draft.counts, min(own, density)) if scanned else np.zeros(grid.shape, bool)
-            face, swings = _face(grid, draft, coherent, unseen, scanned), exact or coherent.mean() > _MISFITTING
+            face = _face(grid, draft, coherent, unseen, scanned, significant)
+            swings = exact or coherent.mean() > _MISFITTING
             each[number] = _within_its_points(face) if swings and not scanned else face
     return Faces(grid, each, scanned, density, any(d.smooth.spare or len(d.cells) >= FEW for d in every), patchy)
 
 
-def _face(grid: Grid, draft: Draft, coherent: Array, unseen: Array, scanned: bool) -> Face:
+def _face(grid: Grid, draft: Draft, coherent: Array, unseen: Array, scanned: bool, significant: float) -> Face:
     kept = coherent | (np.abs(draft.residual) <= max(_FLYER * draft.scatter, draft.threshold, SLIGHT * draft.gross / 2))
     strays = int(np.count_nonzero(~kept & (np.abs(draft.residual) > _NOTED * grid.sheet.depth / UM)))
-    burrs = coherent & (draft.residual > 0)
+    lone, burrs = draft.points.take(~kept), coherent & (draft.residual > 0)
     for edge, depth in draft.onsets.items():
         # Together, a chamfer's first points would pass for a groove.
         kept &= (grid.sheet.inward(edge, draft.points.s, draft.points.z) > depth) | burrs
@@ -207,8 +213,10 @@ def _face(grid: Grid, draft: Draft, coherent: Array, unseen: Array, scanned: boo
     residual, scatter, coherent = draft.residual, max(draft.scatter, LEAST_RELIEF), coherent[kept]
     waves: list[local.Wave] = []
     relief = None
-    if len(residual) >= FEW and (coherent.any() or not local.is_quiet(grid, draft.cells, residual, scatter)):
+    if len(residual) >= FEW and (coherent.any() or not is_quiet(grid, draft.cells, residual, scatter, significant)):
         if scanned:
+            if unbend(grid, draft, scatter, significant):
+                residual, coherent = draft.residual, coherent & (np.abs(draft.residual) > draft.threshold)
             gain = 1 if draft.gains is None else draft.gains.take(draft.cells)
             waves, left = local.find_waves(grid, draft.points.s, draft.points.z, residual * gain, scatter)
             residual = left / gain
@@ -219,17 +227,14 @@ def _face(grid: Grid, draft: Draft, coherent: Array, unseen: Array, scanned: boo
                 grid, draft, residual, scatter
             )
         tails = uneven.tail_factor(residual[~coherent], scatter)
-        relief = local.local_relief(grid, draft.cells, residual, coherent, tails * scatter)
+        relief = local_relief(grid, draft, residual, coherent, tails * scatter, significant)
     if draft.gains is not None:
-        if relief is not None:
-            # A window in a noisy place may reach into a quiet one, so the gain alone would magnify what lies there.
-            plain = local.local_relief(grid, draft.cells, residual * draft.gains.take(draft.cells), coherent, scatter)
-            most = np.abs(relief if plain is None else plain)
-            relief = (relief * draft.gains).clip(-most, most)
         scatter *= math.sqrt(np.mean(draft.gains**2))
     known = ~unseen & _reached(grid, draft.points, scanned)
     known &= ~draft.broken if relief is None else ~draft.broken | (relief > draft.threshold)
-    return Face(grid, draft.points, strays, scatter, draft.smooth, tuple(waves), relief, unseen, known)
+    return Face(
+        grid, draft.points, strays, lone, scatter, draft.smooth, tuple(waves), relief, significant, unseen, known
+    )
 
 
 def _within_its_points(face: Face) -> Face:

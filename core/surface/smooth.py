@@ -24,8 +24,8 @@ _LEVELS = 40
 """Points less than this part of the face apart count as one level, and a power needs a level more than itself."""
 _INDEPENDENT = 0.01
 """A term must have this share of its own. On a cross of two traces, the twist has none."""
-_SIGNIFICANT = 3.0
-"""Standard errors. A smaller term is scatter, which would make the face's corners stand out."""
+_SIGNIFICANT = np.where(np.arange(len(_TERMS)) < _PLAIN_TERMS, 3.0, 4.0)
+"""Standard errors. A smaller term is scatter, which would make the face's corners stand out, most of all a mixed one."""
 KEPT, LEAST_KEPT = 4.0, 1.0
 """A point within so many times the scatter, or so many µm, shapes the form."""
 _UNMOVED = 0.2
@@ -179,7 +179,7 @@ def _significant_terms(design: Array, values: Array, weights: Array) -> Array:
     inverse = np.linalg.inv(lower)
     parts, spare = inverse @ right[own], count - len(own)
     scatter = math.sqrt(max(squares - parts @ parts, 0) / spare) if spare > 2 else 0.0
-    parts[1:][np.abs(parts[1:]) < _SIGNIFICANT * scatter] = 0
+    parts[1:][np.abs(parts[1:]) < _SIGNIFICANT[own[1:]] * scatter] = 0
     terms = np.zeros(len(gram))
     terms[own] = parts @ inverse
     return terms
