@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import faulty_scans as scans
 import noisy_gears
 import numpy as np
 import pytest
@@ -105,3 +106,12 @@ def test_scatter_on_shallow_waves_is_no_defect(seed):
     case = noisy_gears.gear(seed)
     result = flankmap.inspect(flankmap.Job.from_mapping(case.job), case.points(posed=False))
     assert (result.verdict, result.defects) == ("pass", ())
+
+
+def test_a_sharp_groove_in_scatter_reads_as_deep_as_it_is():
+    points = Part(scans.GEAR, lambda q: -20.0 * (np.abs(q.h - 4) < 0.4)).scan(20, noise=7, posed=False)
+    result = flankmap.inspect(scans.gear_job(), points)
+    assert np.mean([defect.height for defect in result.defects]) == pytest.approx(-20, abs=2)
+    # The mean line leans towards the groove, which adds 1.3 µm to its depth.
+    through = [row for row in result.characteristics if row.id == "defect_ffb"]
+    assert [abs(row.value - 21.3) < 1.2 * row.uncertainty < 7 for row in through] == [True, True]
