@@ -41,7 +41,9 @@ def worth_a_search(grid: Grid, faces: Mapping[int, Residuals]) -> Sample | None:
     if len(rich) > _RUNS * _RUN:
         rich = [rich[run * len(rich) // _RUNS + index] for run in range(_RUNS) for index in range(_RUN)]
     few = max(_ENOUGH // len(faces[rich[0]].cells), _FEWEST_FACES)
-    if not lined_up(grid, [_drawn(grid, faces[number]) for number in rich[:: len(rich) // few | 1][:few]], _HINT):
+    # Rich faces show at once whatever matters, and a second look at them would be slow.
+    errors = _HINT if len(faces[rich[0]].cells) <= _MOST_POINTS else _SIGNIFICANT
+    if not lined_up(grid, [_drawn(grid, faces[number]) for number in rich[:: len(rich) // few | 1][:few]], errors):
         return None
     drawn = {number: _drawn(grid, faces[number]) for number in rich}
     if not lined_up(grid, list(drawn.values())):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from statistics import NormalDist
 
 import numpy as np
 
@@ -14,7 +13,7 @@ _LEAST_SCATTER = 0.3
 """µm. In less, neighbours differ by the slope of the form more than by noise."""
 _FAR, _FLYER = 3.0, 6.0
 """Times the scatter: the tails begin here, and from here on a lone point is dropped anyway."""
-_NORMAL_TAIL = 2 * NormalDist().cdf(-_FAR)
+_NORMAL_TAIL = math.erfc(_FAR / math.sqrt(2))
 _WINDOWS = ((0, 13), (13, 0), (0, 4), (4, 0), (1, 1), (3, 3))
 """Blocks of two by two cells, to either side."""
 _WIDE, _SIGNIFICANT = 1.5, 4.5
@@ -35,7 +34,11 @@ def _tail_share(residual: Array, scatter: float) -> float:
 def tail_factor(residual: Array, scatter: float) -> float:
     """How much wider a normal scatter would have to be to put as many points far out."""
     share = _tail_share(residual, scatter) if scatter > _LEAST_SCATTER else 0
-    return 1.0 if share <= 2 * _NORMAL_TAIL else min(_FAR / -NormalDist().inv_cdf(share / 2), _MOST_TAIL)
+    if share <= 2 * _NORMAL_TAIL:
+        return 1.0
+    from statistics import NormalDist
+
+    return min(_FAR / -NormalDist().inv_cdf(share / 2), _MOST_TAIL)
 
 
 def scatter_gains(grid: Grid, faces: Sequence[tuple[Array, Array]], scatter: float) -> Array | None:
@@ -61,7 +64,7 @@ def scatter_gains(grid: Grid, faces: Sequence[tuple[Array, Array]], scatter: flo
     wide = size > _WIDE * MAD_TO_SIGMA * median(size)
     every, beyond = (Windows(np.bincount(place, own, math.prod(shape)).reshape(shape)) for own in (None, wide))
     factors = np.geomspace(1, _MOST, 20)
-    shares, gains = np.array([2 * NormalDist().cdf(-_WIDE / factor) for factor in factors]), np.ones(shape)
+    shares, gains = np.array([math.erfc(_WIDE / factor / math.sqrt(2)) for factor in factors]), np.ones(shape)
     for window in _WINDOWS:
         count, some = every(*window), beyond(*window)
         # The points of a block share their differences, which halves what they tell.
