@@ -37,9 +37,13 @@ def lost(old, new, path=""):
     return [] if old == new else [path]
 
 
-@pytest.mark.parametrize("name", ["Inspection", "Hobbing", "Comparison"])
-def test_a_result_of_version_0_3_opens_whole_and_gives_its_report(tmp_path, name):
-    with zipfile.ZipFile(ROOT / "tests/stored/version-0.3.FCStd") as document:
+@pytest.mark.parametrize(
+    ("version", "name", "part"),
+    [("0.3", name, "6x21h9x25a11x5f9") for name in ("Inspection", "Hobbing", "Comparison")]
+    + [("0.4", name, "z 17") for name in ("Hobbing", "GearPair")],
+)
+def test_a_stored_result_opens_whole_and_gives_its_report(tmp_path, version, name, part):
+    with zipfile.ZipFile(ROOT / f"tests/stored/version-{version}.FCStd") as document:
         file = document.extract(f"{name}Data.npz", tmp_path)
     with np.load(file) as archive:
         stored, count = json.loads(archive["result"].tobytes()), len(archive["points"])
@@ -50,4 +54,4 @@ def test_a_result_of_version_0_3_opens_whole_and_gives_its_report(tmp_path, name
         stored.pop(key, None)
     assert not lost(stored, json.loads(result.to_json()))
     write_document(report_of(result), tmp_path / "report.html")
-    assert "6x21h9x25a11x5f9" in (tmp_path / "report.html").read_text("utf-8")
+    assert part in (tmp_path / "report.html").read_text("utf-8")

@@ -1,7 +1,8 @@
 """Documents that earlier releases saved, here with FreeCAD 0.20.2.
 
 format-1-more.FCStd has the kinds of object that format-1.FCStd lacks. To keep it small, its two predictions were
-stored with every 23rd point. So was that of version-0.3.FCStd, which has the kinds that came with that version.
+stored with every 23rd point. So were those of version-0.3.FCStd and version-0.4.FCStd, which have what came with
+those versions.
 """
 
 import json
@@ -239,6 +240,24 @@ def test_version_0_3_opens_whole_and_recomputes(document, tmp_path):
             stored.recompute()
     assert stored.Body.Shape.isValid()
     assert stored.Body.Shape.Volume == pytest.approx(volume, rel=1e-6)
+
+
+def test_version_0_4_opens_whole_and_recomputes(document, tmp_path):
+    stored = opened("version-0.4", tmp_path)
+    results = objects_with(stored, ResultObject)
+    assert not [(obj.Name, obj.State) for obj in objects_with(stored, Proxy) if obj.State != ["Up-to-date"]]
+    assert api.result_of(stored.Hobbing).lot.parts == stored.Hobbing.SpreadParts == 50
+    for state in ("as stored", "recomputed"):
+        assert {obj.Name: obj.Verdict for obj in results} == {"Hobbing": "fail", "GearPair": "pass"}, state
+        assert all(colour_count(obj) > 100 for obj in results), state
+        assert (stored.GearPair.Torque, stored.Hobbing.SpreadNormal) == (10, "{ cutting.infeed = 3.0 }")
+        # 10 N·m on a base radius of 15.97 mm, over 8 mm of face.
+        assert api.result_of(stored.GearPair).find("line_load", flank="left").value == pytest.approx(78.25, abs=0.1)
+        if state == "as stored":
+            for obj in results:
+                obj.InputKey = ""
+                obj.touch()
+            stored.recompute()
 
 
 def test_without_the_addon_the_solids_still_show(tmp_path):
