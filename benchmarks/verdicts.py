@@ -1,6 +1,6 @@
 """Sets the verdicts on simulated parts against a truth that is worked out apart from FlankMap.
 
-Run from the checkout: PYTHONPATH=tests python -m benchmarks.verdicts {splines,pits,gears,smallest} [N]
+Run from the checkout: PYTHONPATH=tests python -m benchmarks.verdicts {splines,pits,probed,gears,smallest} [N]
 The exit status is 1 if a verdict is wrong.
 """
 
@@ -13,6 +13,7 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+import probed_splines
 import random_gears
 import random_splines
 from shop_parts import Involute, Part, patch, together
@@ -126,6 +127,30 @@ def splines(pool, seeds, noise=None, local=False):
     return sum(count for _, count, _ in rows[:3])
 
 
+def _probed(seed):
+    case = probed_splines.spline(seed)
+    return seed, case.description, case.truth, case.resolved, inspected(case)
+
+
+def probed(pool, seeds, noise=None):
+    """A plan is judged on what it probes, so a bad part must fail only if a helix trace follows its marks."""
+    good, seen, unseen = [], [], []
+    for seed, description, truth, resolved, outcome in pool.map(_probed, seeds):
+        if abs(truth.least) >= BAND:
+            own = good if truth.least > 0 else seen if resolved else unseen
+            own.append(outcome.verdict)
+            if outcome.verdict == ("fail" if own is good else "pass"):
+                _print_line("UNSEEN" if own is unseen else "WRONG", seed, description, truth, outcome)
+    rows = [
+        ("Good splines that fail", good.count("fail"), len(good)),
+        ("Bad ones with a dense helix trace that pass", seen.count("pass"), len(seen)),
+        ("Bad ones without it that pass", unseen.count("pass"), len(unseen)),
+        ("Good splines that get no pass", len(good) - good.count("pass"), len(good)),
+    ]
+    _print_counts(rows, good + seen + unseen)
+    return sum(count for _, count, _ in rows[:2])
+
+
 def gears(pool, seeds, noise=None):
     good, bad = [], []
     for seed, defect, description, outcome in pool.map(partial(_gear, noise=noise), product(seeds, (False, True))):
@@ -187,18 +212,21 @@ def smallest(pool):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument(
-        "mode", choices=["splines", "pits", "gears", "smallest"], help="pits: splines with one nick or pit"
+        "mode",
+        choices=["splines", "pits", "probed", "gears", "smallest"],
+        help="pits: splines with one nick or pit; probed: with feed marks, along lines",
     )
     parser.add_argument("count", nargs="?", type=int, metavar="N", help="by default 300 splines or 200 gears")
     parser.add_argument("--first", type=int, default=0, metavar="SEED")
     parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--noise", type=float, metavar="µm", help="in place of each part's own")
+    parser.add_argument("--noise", type=float, metavar="µm", help="in place of each scan's own")
     options = parser.parse_args()
     with ProcessPoolExecutor(options.workers) as pool:
         if options.mode == "smallest":
             smallest(pool)
             return 0
-        run, count = (gears, 200) if options.mode == "gears" else (partial(splines, local=options.mode == "pits"), 300)
+        run = {"splines": splines, "pits": partial(splines, local=True), "probed": probed, "gears": gears}[options.mode]
+        count = 200 if run is gears else 300
         return int(run(pool, range(options.first, options.first + (options.count or count)), options.noise) > 0)
 
 

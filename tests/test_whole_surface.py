@@ -163,7 +163,8 @@ def test_traces_across_deep_feed_marks_make_no_thin_place():
     result = flankmap.inspect(job(spline, measurement={"datum": "none"}), points)
     low, high = (result.find(f"local_width_{end}").value for end in ("min", "max"))
     # The marks stand 0 to 19 µm high on each flank, which is up to 44 µm of the thickness.
-    assert -9 < low < high < 53
+    assert -3 < low < 3
+    assert 38 < high < 47
 
 
 def test_the_start_of_a_gently_broken_tip_is_no_pit():

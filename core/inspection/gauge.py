@@ -73,7 +73,7 @@ def _nodes(face: Face, heights: Span) -> Array:
                 )
             )
         ] = True
-    if face.relief is not None or face.waves:
+    if not face.calm:
         raised = np.flatnonzero(known & (face.values > face.form))
         chosen.flat[raised[np.argsort(-(face.values - face.form).flat[raised])[:_MOST_PEAKS]]] = True
         chosen.flat[raised[:: len(raised) // _MOST_PEAKS + 1]] = True

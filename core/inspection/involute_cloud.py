@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from flankmap.core.base.arrays import UM, Array
+from flankmap.core.fitting.robust import densest, median
 from flankmap.core.inspection import involute
 from flankmap.core.inspection.design_fit import topography_rows
 from flankmap.core.inspection.draws import COVERAGE_FACTOR, normal, possible
@@ -26,6 +27,8 @@ _BEGUN_POINTS, _BEGUN_SHARE = 20, 0.15
 """So many points over so much of its range are a trace that was begun, and not another one's crossing."""
 _LEAST_STRAY = 0.003
 """Of the tooth depth: nearer the others than a third of this, no point is left out of a flank's smooth model."""
+_LINE, _STRAIGHTER = 0.003, 1.2
+"""Of the profile's range: the width of a probed line. And how many times the points it must gain."""
 _KINDS = ("profile", "helix")
 
 
@@ -103,8 +106,19 @@ def _flank_points(unrolling: Unrolling, real: RealSurface | None, where: Ranges)
             flank, face = (number // 2 + 1, flank_name(number, unrolling.geometry)), faces and faces.each[number]
             scatter = gain * face.scatter / cosine if faces and face and faces.scatter_known else None
             position = unrolling.flank_sheet.position(s)
+            if faces and not faces.scanned:
+                position = _straighter(position, (deviation - median(deviation)) * (cosine * UM), where.profile.length)
             points[flank] = FlankPoints(position, z, deviation / cosine, scatter, bool(face and face.calm), shares)
     return points
+
+
+def _straighter(position: Array, lift: Array, length: float) -> Array:
+    """A helix that is probed at one radius has feet that move along the profile as its points rise and fall.
+
+    It would pass for a band of a scan. So the points count at their own radii, if that puts more of them on one line.
+    """
+    of_feet, of_radii = (densest(own, _LINE * length)[1] for own in (position, position + lift))
+    return position + lift if of_radii > _STRAIGHTER * of_feet + 2 else position
 
 
 def _datum_shifts(geometry: Geometry, name: str, position: float, count: int) -> Array:

@@ -33,6 +33,12 @@ _ROUGH = 0.605
 """Turns the median second difference of normal scatter into its standard deviation."""
 _ONE_PLACE = 0.6
 """Scatter in one place of a trace widens its range by this share of what it would along the whole."""
+_PLACES = 50
+"""That are told apart along a trace's range, in the search for probed lines."""
+_SPARE = 12
+"""More points than this show how far they lie off their plane."""
+_ONE_LINE = 0.04
+"""Of the profile's range: points this near to each other give no slope."""
 _SLOPE_SPREAD = 0.45
 """Of its range: a few points must span this much to give a slope, and lie on both sides of a place to give its value."""
 
@@ -249,7 +255,7 @@ class Topography:
         """A probed line off the place that was asked for."""
         where, along, across = self.ranges[axis], self.coordinates[axis], self.coordinates[1 - axis]
         half = _WIDTHS[0] * self.ranges[1 - axis].length
-        cells, counts = np.unique(np.rint(across / half), return_counts=True)
+        cells, counts = np.unique(self._places(axis, np.rint(across / half)), return_counts=True)
         lines = sorted(cells[counts >= 3] * half, key=lambda line: abs(line - where.across))
         for line in lines[:12]:
             on = np.abs(across - line) <= half
@@ -261,7 +267,14 @@ class Topography:
     def _is_line(self, axis: int, place: float) -> bool:
         """Whether the points there were probed along a line, and are not a scan's that happen to lie near it."""
         distance, size = np.abs(self.coordinates[1 - axis] - place), self.ranges[1 - axis].length
-        return bool(np.count_nonzero(distance <= 1.5e-3 * size) > 0.6 * np.count_nonzero(distance <= 0.012 * size) > 2)
+        on, beside = distance <= 1.5e-3 * size, distance <= 0.012 * size
+        if not self.scanned:
+            on, beside = (self._places(axis, own) for own in (on, beside))
+        return bool(np.count_nonzero(on) > 0.6 * np.count_nonzero(beside) > 2)
+
+    def _places(self, axis: int, labels: Array) -> Array:
+        """The points' labels, each once for every place along the axis that has it. A crossing line has one place."""
+        return np.unique(np.rint(self.coordinates[axis] * (_PLACES / self.ranges[axis].length)) + 1j * labels).imag
 
     def traced(self, axis: int) -> Traced | None:
         """The profile (0) or the helix (1); None if the points do not cover its range."""
@@ -314,10 +327,17 @@ class Topography:
         offsets = [
             (x[rows] - own) / where.length for x, own, where in zip(self.coordinates, at, self.ranges, strict=True)
         ]
+        # A point's foot moves along the profile with its deviation, so a helix trace would give a false, steep slope.
+        line = np.abs(offsets[0] - np.sort(offsets[0])[len(offsets[0]) // 2]) < _ONE_LINE
+        offsets[0][line] = offsets[0][line].mean()
         design = np.column_stack([np.ones(len(offsets[0])), *offsets])
         # The slopes are damped, so that one point, or a few on one side, are taken as they are.
         weights = np.linalg.solve(design.T @ design + np.diag([0, 2e-4, 2e-3]), design.T)
-        return weights @ self.values[rows], (self.scatter or math.nan) * np.linalg.norm(weights, axis=1)
+        terms, scatter = weights @ self.values[rows], self.scatter or math.nan
+        if self.scatter and len(design) > _SPARE:
+            # Marks that a trace shows unsettle the plane as scatter does.
+            scatter = max(scatter, float(np.std(self.values[rows] - design @ terms)))
+        return terms, scatter * np.linalg.norm(weights, axis=1)
 
     def spot(self, u: float, v: float) -> tuple[float, float]:
         """The deviation at one place and its standard error, from points close to it or all around it; else NaN."""
@@ -332,7 +352,7 @@ class Topography:
                 return math.nan, math.nan
         terms, errors = self._plane(near, (u, v))
         value, error = float(terms[0]), float(errors[0])
-        if error > 1.5 * (self.scatter or math.inf):
+        if self.scatter and error > 1.5 * max(self.scatter, self.values[near].std() * (near.sum() > _SPARE)):
             # The plane would be carried far beyond its few points.
             return float(self.values[near].mean()), self.scatter or math.nan
         return value, error

@@ -14,6 +14,8 @@ _LEAST_HOLE = 1.0
 """mm. Narrower gaps, as between a scanner's lines, are its spacing."""
 _SURROUNDED, _SCANNED_SHARE = 7, 0.3
 """In a scan, this share of the occupied cells has so many of the nine around it occupied. Probed lines have none."""
+_LINE_BINS, _CROWDED, _ON_LINES = (40, 160), 4, 0.85
+"""Across and along. A bin with so many times its share of the points holds a line, and lines hold this share of a plan."""
 _POINTS_PER_CELL, _LEAST_CELL = 2.5, 0.5
 _DEFECT_POINTS = 9
 """It takes about five points to tell a defect from flyers. One that usually holds so many has them nine times in ten."""
@@ -21,7 +23,7 @@ _DEFECT_POINTS = 9
 
 def is_scan(sheet: Sheet, points: SheetPoints) -> bool:
     """Whether the points spread over an area, and are not a probing plan's lines and spots."""
-    if len(points.s) < FEW:
+    if len(points.s) < FEW or _on_few_lines(points):
         return False
     cell = max(math.sqrt(_POINTS_PER_CELL * sheet.area / len(points.s)), min(_LEAST_CELL, sheet.sizes[0] / 4))
     row, column = (
@@ -34,6 +36,18 @@ def is_scan(sheet: Sheet, points: SheetPoints) -> bool:
         return False
     around = Windows(np.pad(occupied, 1, "edge"), 1)(1, 1)[1:-1, 1:-1]
     return bool(np.mean(around[occupied] > _SURROUNDED - 0.5) > _SCANNED_SHARE)
+
+
+def _on_few_lines(points: SheetPoints) -> bool:
+    """On a small flank, sections that lie far apart still fill neighbouring cells."""
+    crowded = []
+    for at, count in zip(points[:2], _LINE_BINS, strict=True):
+        bins = ((at - at.min()) * (count / max(np.ptp(at), 1e-9))).astype(np.intp)
+        crowded.append(np.bincount(bins).take(bins) >= max(_CROWDED * len(at) / count, 3))
+    heights = np.sort(points.z[crowded[1]])
+    steps = np.diff(heights)
+    apart = steps[steps > np.ptp(points.z) * 2 / _LINE_BINS[1]]
+    return bool(np.mean(crowded[0] | crowded[1]) > _ON_LINES and (apart > 2 * _LEAST_HOLE).all() and len(heights))
 
 
 def holes(grid: Grid, counts: Array, density: float) -> Array:

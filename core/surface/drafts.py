@@ -50,12 +50,19 @@ class Draft:
     """By cell, where the scatter is uneven. The residuals are divided by them, so that one threshold serves."""
     floor: float = LEAST_RELIEF
     """The least that the scatter can be, whatever waves explain."""
+    noise: float | None = None
+    """The points' own scatter, where `scatter` is that of marks."""
 
     def keep(self, rows: Array) -> None:
         if not rows.all():
             rows = np.flatnonzero(rows)
             self.points = self.points.take(rows)
             self.cells, self.residual = self.cells.take(rows), self.residual.take(rows)
+
+    def mark(self, smooth: Smooth, residual: Array, spread: float, noise: float) -> None:
+        self.smooth, self.residual, self.noise = smooth, residual, noise
+        self.scatter = max(spread, noise, _LEAST_SCATTER)
+        self.threshold = _threshold(self.scatter, len(residual), self.gross)
 
     def widen(self, patchy: PatchyScatter | None) -> None:
         if patchy is not None:
@@ -75,9 +82,10 @@ class Draft:
 def draft_of(grid: Grid, points: SheetPoints, scanned: bool) -> Draft:
     sheet, gross = grid.sheet, _GROSS * grid.sheet.depth / UM
     cells = grid.cells(points.s, points.z)
-    sizes = float(np.ptp(sheet.position(np.array(sheet.across)))), sheet.sizes[1]
     sound, core, level = edges.sort_out(sheet, points, points.take(sheet.drawn_rows(points, MOST_POINTS)), scanned)
-    smooth = fit_smooth(sheet.position(sound.s), sound.z, sound.deviation, core, sizes, gross, level)
+    smooth = fit_smooth(
+        sheet.position(sound.s), sound.z, sound.deviation, core, sheet.form_sizes, gross, scanned, level
+    )
     residual = points.deviation - smooth(sheet.position(points.s), points.z)
     counts = grid.sums(cells)
     scatter = max(local.scatter_of(grid, cells, residual, counts), _LEAST_SCATTER)

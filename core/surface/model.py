@@ -24,6 +24,7 @@ from flankmap.core.surface.drafts import (
     settle_scatter,
     trim_edges,
 )
+from flankmap.core.surface.marks import allow_for_marks, marks_of
 from flankmap.core.surface.patchy import PatchyScatter, Residuals
 from flankmap.core.surface.relief import is_quiet, local_relief, significance, unbend
 from flankmap.core.surface.sheet import Grid, Sheet, SheetPoints, highest_near
@@ -40,10 +41,8 @@ _NOTED = 0.003
 """Of the tooth depth."""
 _THINNEST = 0.25
 """A face may have this share of the usual density before its gaps count as holes."""
-_BEYOND_TRACES = 0.06
-"""Of their range: traces come so near the corners that these lie no farther beyond it."""
-_MISFITTING = 0.15
-"""A form that so many of its traces' points stand out of says little of what lies between them."""
+_GUESSED = 0.7
+"""As a standard error, this share of a guess on both flanks makes the uncertainty of a width as large as the guess."""
 _STEP = msg("Searching the whole flanks")
 
 
@@ -72,8 +71,10 @@ class Face:
     unseen: Array
     known: Array
     """The cells of the face proper that the points speak for."""
-    bounds: tuple[float, float] | None = None
-    """That its values keep within."""
+    marks: Array | None = None
+    """What a marked face's points add to its form and relief, on the lines that were probed. See `marks.py`."""
+    least_error: float = 0.0
+    """Of a probed face: what its marks, or its form beyond the last section, leave open."""
 
     @cached_property
     def form(self) -> Array:
@@ -84,20 +85,18 @@ class Face:
     def waviness(self) -> Array:
         s = self.grid.s[:, None]
         each = (wave(s if wave.in_arc else self.grid.sheet.position(s), self.grid.z) for wave in self.waves)
-        return sum(each, np.zeros(self.grid.shape))
+        return sum(each, np.zeros(self.grid.shape) if self.marks is None else self.marks)
 
     @cached_property
     def values(self) -> Array:
-        total = self.form + self.waviness if self.waves else self.form
-        return self._bounded(total if self.relief is None else total + self.relief)
-
-    def _bounded(self, values: Array) -> Array:
-        return values if self.bounds is None else values.clip(*self.bounds)
+        if self.calm:
+            return self.form
+        return np.asarray(self.form + self.waviness + (0 if self.relief is None else self.relief))
 
     @property
     def calm(self) -> bool:
         """The smooth form is all that stands out of the scatter."""
-        return self.relief is None and not self.waves
+        return self.relief is None and not self.waves and self.marks is None
 
     def met_at(self, s: Array, z: Array) -> Array:
         """What a mate meets at coarser nodes: the form there, and the highest crest or nick that is nearest each.
@@ -106,14 +105,15 @@ class Face:
         """
         form = self.smooth(self.grid.sheet.position(s)[:, None], z)
         if self.calm:
-            return self._bounded(form)
+            return form
         above = self.waviness if self.relief is None else self.waviness + self.relief * self.known
-        return self._bounded(form + highest_near(highest_near(above, self.grid.s, s).T, self.grid.z, z).T)
+        return np.asarray(form + highest_near(highest_near(above, self.grid.s, s).T, self.grid.z, z).T)
 
     @property
     def error(self) -> float:
-        """The standard error of the smooth form towards the face's edges, where its extremes lie."""
-        return self.scatter * math.sqrt(_EDGE_TERMS / min(max(len(self.points.z), _EDGE_TERMS), MOST_POINTS))
+        """The standard error of its extremes. Those of the smooth form lie towards the face's edges."""
+        count = min(max(len(self.points.z), _EDGE_TERMS), MOST_POINTS)
+        return max(self.scatter * math.sqrt(_EDGE_TERMS / count), self.least_error)
 
 
 @bundle
@@ -159,6 +159,8 @@ def model_faces(
         patchy = patches_of(grid, {n: Residuals(own.points, own.cells, own.residual) for n, own in drafts.items()})
     if drafts:
         settle_scatter(grid, every, scanned and not exact, patchy)
+        if not scanned:
+            allow_for_marks(grid, every)
         overruns, significant = trim_edges(grid, every), significance(grid, every)
         outlying = {sign: [d.beyond(sign) for d in every] for sign in (1, -1)}
         cells = [draft.cells for draft in every]
@@ -196,9 +198,7 @@ def model_faces(
                     coherent |= strip & (draft.residual > _STRIP_SPREAD * np.median(draft.residual[strip]))
             own = max(counts[number] / sheet.area, _THINNEST * density)
             unseen = holes(grid, draft.counts, min(own, density)) if scanned else np.zeros(grid.shape, bool)
-            face = _face(grid, draft, coherent, unseen, scanned, significant)
-            swings = exact or coherent.mean() > _MISFITTING
-            each[number] = _within_its_points(face) if swings and not scanned else face
+            each[number] = _face(grid, draft, coherent, unseen, scanned, significant)
     return Faces(grid, each, scanned, density, any(d.smooth.spare or len(d.cells) >= FEW for d in every), patchy)
 
 
@@ -211,6 +211,9 @@ def _face(grid: Grid, draft: Draft, coherent: Array, unseen: Array, scanned: boo
         kept &= (grid.sheet.inward(edge, draft.points.s, draft.points.z) > depth) | burrs
     draft.keep(kept)
     residual, scatter, coherent = draft.residual, max(draft.scatter, LEAST_RELIEF), coherent[kept]
+    if draft.noise is not None:
+        # Neighbours share a mark, so their mean proves nothing. Only points that stand out of the marks are local.
+        residual = residual * coherent
     waves: list[local.Wave] = []
     relief = None
     if len(residual) >= FEW and (coherent.any() or not is_quiet(grid, draft.cells, residual, scatter, significant)):
@@ -232,16 +235,19 @@ def _face(grid: Grid, draft: Draft, coherent: Array, unseen: Array, scanned: boo
         scatter *= math.sqrt(np.mean(draft.gains**2))
     known = ~unseen & _reached(grid, draft.points, scanned)
     known &= ~draft.broken if relief is None else ~draft.broken | (relief > draft.threshold)
-    return Face(
+    face = Face(
         grid, draft.points, strays, lone, scatter, draft.smooth, tuple(waves), relief, significant, unseen, known
     )
+    return face if scanned else _as_probed(face, draft)
 
 
-def _within_its_points(face: Face) -> Face:
-    """A few profiles meet deep feed marks at chance phases, and a form through them swings far out between them."""
-    low, high = float(face.points.deviation.min()), float(face.points.deviation.max())
-    margin = _BEYOND_TRACES * (high - low)
-    return replace(face, bounds=(low - margin, high + margin))
+def _as_probed(face: Face, draft: Draft) -> Face:
+    guessed = _GUESSED * face.smooth.guessed(face.grid.sheet.along)
+    if draft.noise is None:
+        return replace(face, least_error=guessed)
+    marks, error = marks_of(face.grid, draft, draft.noise)
+    marks = np.nan_to_num(marks if face.relief is None else marks - face.relief)
+    return replace(face, scatter=max(draft.noise, LEAST_RELIEF), marks=marks, least_error=max(error, guessed))
 
 
 def _crowded(grid: Grid, draft: Draft, residual: Array, scatter: float) -> Array:

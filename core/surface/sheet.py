@@ -63,6 +63,11 @@ class Sheet:
     def sizes(self) -> tuple[float, float]:
         return self.across[1] - self.across[0], self.along[1] - self.along[0]
 
+    @cached_property
+    def form_sizes(self) -> tuple[float, float]:
+        """The same in `position` and z."""
+        return float(np.ptp(self.position(np.array(self.across)))), self.sizes[1]
+
     @property
     def area(self) -> float:
         return math.prod(self.sizes)

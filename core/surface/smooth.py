@@ -24,6 +24,9 @@ _LEVELS = 40
 """Points less than this part of the face apart count as one level, and a power needs a level more than itself."""
 _INDEPENDENT = 0.01
 """A term must have this share of its own. On a cross of two traces, the twist has none."""
+_SEEN = 0.03
+"""Nor is a term fixed if 1 µm of it gives the points a smaller sum of squares. Marks bend a trace a little to and fro,
+and a term that rested on those bends would reach millimetres."""
 _SIGNIFICANT = np.where(np.arange(len(_TERMS)) < _PLAIN_TERMS, 3.0, 4.0)
 """Standard errors. A smaller term is scatter, which would make the face's corners stand out, most of all a mixed one."""
 KEPT, LEAST_KEPT = 4.0, 1.0
@@ -32,8 +35,8 @@ _UNMOVED = 0.2
 """Of the scatter. A form that moves by less keeps its points."""
 _SETTLED = 0.002
 """A fit is not repeated if it changes the choice of no more than this share of the points."""
-_NEARLY_ALL, _OUTVOTED = 0.98, 0.75
-"""Shares that are kept: of all points, and on the usual level against that of all."""
+_SPARE_LEVELS = 3
+"""On probed lines a cube or a fourth power needs so many levels more than itself, and so does a bow to be continued."""
 FEW = 30
 """Fewer points on a face cannot tell its scatter well, and only a gross one among them is a stray."""
 CONTINUED = 0.15
@@ -49,7 +52,8 @@ class Smooth:
     misfit: float = 0.0
     spare: int = 0
     """Of few points: their sum of squares about all the terms that they can fix, and how many points that leaves over."""
-    few: bool = False
+    held: tuple[bool, bool] = (False, False)
+    """Whether the bow across, and that along, ends with the points."""
 
     def _unit(self, axis: int, at: Array) -> Array:
         low, high = self.extents[axis]
@@ -61,7 +65,7 @@ class Smooth:
         if not (square or cube or fourth):
             return np.asarray(linear * unit)
         held = np.clip(unit, -1, 1)
-        bowed = held if self.few else unit
+        bowed = held if self.held[axis] else unit
         return np.asarray(linear * unit + square * bowed * bowed + held * held * held * (cube + held * fourth))
 
     def __call__(self, u: Array, z: Array) -> Array:
@@ -74,10 +78,19 @@ class Smooth:
             twist = twist + b * (along + along_twice * b) + a * (across + both * b + across_twice * a)
         return np.asarray(self.terms[0] + self._series(0, a) + self._series(1, b) + twist * a * b)
 
-    def columns(self, u: Array, z: Array) -> Array:
+    def guessed(self, along: Span) -> float:
+        """µm that continuing the form to these ends adds, as far as a bow shows that it is no straight line."""
+        beyond = float(np.abs(self._unit(1, np.array(along))).max()) - 1
+        linear, square = np.abs(self.terms[_SERIES[1][:2]]).tolist()
+        return max(beyond * min(linear, square) + (0 if self.held[1] else beyond * (2 + beyond) * square), 0)
+
+    def columns(self, u: Array, z: Array, chosen: Array | slice = slice(None)) -> Array:
         """(terms, points): what 1 µm of each term gives within the extents."""
-        a, b = _powers(self._unit(0, u)), _powers(self._unit(1, z))
-        return np.array([a[across] * b[along] for across, along in _TERMS.tolist()])
+        a, b, terms = _powers(self._unit(0, u)), _powers(self._unit(1, z)), _TERMS[chosen].tolist()
+        design = np.empty((len(terms), len(u)))
+        for own, (across, along) in zip(design, terms, strict=True):
+            np.multiply(a[across], b[along], out=own)
+        return design
 
     def twist_about(self, u: Array, z: Array, centre: tuple[float, float]) -> Array:
         """What the twist adds away from the two traces that cross at `centre`."""
@@ -92,6 +105,7 @@ def fit_smooth(
     core: Array,
     sizes: tuple[float, float],
     gross: float,
+    scanned: bool,
     level: tuple[float, float] | None = None,
 ) -> Smooth:
     """`sizes` are the whole face's in `u` and `z`. A point more than `gross` µm off the others is never form.
@@ -99,21 +113,13 @@ def fit_smooth(
     The `core` points lie clear of the edges. The others join in as far as they agree, so that no chamfer is taken for form.
     `level` is their centre and scatter, where the caller knows them.
     """
-    extents = (float(u.min()), float(u.max())), (float(z.min()), float(z.max()))
-    form = Smooth(extents, np.zeros(len(_TERMS)))
-    places = [
-        ((at - extent[0]) * (_LEVELS / size)).astype(np.intp)
-        for at, extent, size in zip((u, z), extents, sizes, strict=True)
-    ]
-    levels = [np.count_nonzero(np.bincount(own)) for own in places]
-    offered = _TERMS if len(values) >= _POINTS_FOR_MIXED else _TERMS[:_PLAIN_TERMS]
-    chosen = np.flatnonzero(np.less(offered, levels).all(axis=1))[
-        : max(len(values) // _POINTS_PER_TERM, min(len(values), 2))
-    ]
-    a, b = (_powers(form._unit(axis, at)) for axis, at in enumerate((u, z)))
-    design = np.empty((len(chosen), len(values)))
-    for own, (across, along) in zip(design, _TERMS[chosen].tolist(), strict=True):
-        np.multiply(a[across], b[along], out=own)
+    levels = _level_counts(u, z, sizes)
+    offered = _TERMS if scanned and len(values) >= _POINTS_FOR_MIXED else _TERMS[:_PLAIN_TERMS]
+    needed = offered + (1 if scanned else np.where(offered > 2, _SPARE_LEVELS, 1))
+    chosen = np.flatnonzero((needed <= levels).all(axis=1))[: max(len(values) // _POINTS_PER_TERM, min(len(values), 2))]
+    across, along = (len(values) < FEW) | ((levels < 2 + _SPARE_LEVELS) & (not scanned))
+    form = Smooth(_extents(u, z), np.zeros(len(_TERMS)), held=(bool(across), bool(along)))
+    design = form.columns(u, z, chosen)
     if len(values) < FEW:
         centre, scatter = centre_and_scatter(values)
         kept = np.abs(values - centre) <= gross + 6 * scatter
@@ -121,7 +127,7 @@ def fit_smooth(
         form.terms[chosen] = _significant_terms(design, values, kept)
         terms, _, rank, _ = np.linalg.lstsq(own.T, taken, rcond=1e-3)
         left = taken - terms @ own
-        return replace(form, misfit=float(left @ left), spare=len(left) - int(rank), few=True)
+        return replace(form, misfit=float(left @ left), spare=len(left) - int(rank))
     core = core if np.count_nonzero(core) > FEW / 2 else np.ones(len(values), bool)
     centre, scatter = level or centre_and_scatter(values[core])
     first_centre, about = centre, values - centre
@@ -141,25 +147,47 @@ def fit_smooth(
         changed = (kept != before) & core if len(rounds) == 4 else kept != before
         if np.count_nonzero(changed) <= _SETTLED * len(values):
             rounds = [later for later in rounds if later > count]
-    if (weights := _outvoted(places, kept, core)) is not None:
-        terms = _significant_terms(design, about, weights * (np.abs(about) <= gross))
     terms[0] += first_centre
     form.terms[chosen] = terms
     return form
 
 
-def _outvoted(places: list[Array], kept: Array, core: Array) -> Array | None:
-    """Weights that make all levels count alike, if the points of a few levels have had those of the others left out.
+def fit_plain(u: Array, z: Array, values: Array, sizes: tuple[float, float], gross: float) -> Smooth:
+    """Slopes, bows and a twist through the middle of marks. A dense line counts no more than a sparse one."""
+    levels = _level_counts(u, z, sizes)
+    chosen = np.flatnonzero(((_TERMS[:LOW_TERMS] + 1 < levels) | (_TERMS[:LOW_TERMS] == 0)).all(axis=1))
+    form, (centre, scatter) = (
+        Smooth(_extents(u, z), np.zeros(len(_TERMS)), held=(True, True)),
+        centre_and_scatter(values),
+    )
+    weights = sum(level_shares(u, z, sizes)) * (np.abs(values - centre) <= gross + 6 * scatter)
+    # The points at one height meet a mark alike, and so count as about one.
+    count = int(levels[1]) + len(chosen)
+    form.terms[chosen] = _significant_terms(
+        form.columns(u, z, chosen), values, weights * (count / weights.sum()), count
+    )
+    return form
 
-    Dense profiles do that to a helix with deep feed marks, and the form would then swing freely between them.
-    """
-    if np.count_nonzero(kept) > _NEARLY_ALL * len(kept):
-        return None
-    for level in places:
-        weights = core / np.maximum(np.bincount(level, core), 1)[level]
-        if weights @ kept < _OUTVOTED * weights.sum() * kept[core].mean():
-            return np.asarray(weights * (np.count_nonzero(core) / weights.sum()))
-    return None
+
+def level_shares(u: Array, z: Array, sizes: tuple[float, float]) -> list[Array]:
+    """Across and along: each point's share, if all levels that have points count alike."""
+    levels = (own // 2 for own in _half_levels(u, z, sizes))
+    shares = (1 / np.bincount(own).take(own) for own in levels)
+    return [own / own.sum() for own in shares]
+
+
+def _level_counts(u: Array, z: Array, sizes: tuple[float, float]) -> Array:
+    """Across and along. Any two neighbouring half levels make one, so that a line on a border counts once."""
+    runs = ((np.bincount(own) > 0).tobytes().split(b"\0") for own in _half_levels(u, z, sizes))
+    return np.array([sum((len(run) + 1) // 2 for run in own) for own in runs])
+
+
+def _half_levels(u: Array, z: Array, sizes: tuple[float, float]) -> list[Array]:
+    return [((at - at.min()) * (2 * _LEVELS / size)).astype(np.intp) for at, size in zip((u, z), sizes, strict=True)]
+
+
+def _extents(u: Array, z: Array) -> tuple[Span, Span]:
+    return (float(u.min()), float(u.max())), (float(z.min()), float(z.max()))
 
 
 def _powers(x: Array) -> list[Array]:
@@ -167,13 +195,14 @@ def _powers(x: Array) -> list[Array]:
     return [np.ones(len(x)), x, square, square * x, square * square]
 
 
-def _significant_terms(design: Array, values: Array, weights: Array) -> Array:
-    count = int(np.count_nonzero(weights))
+def _significant_terms(design: Array, values: Array, weights: Array, count: int = 0) -> Array:
+    """The weights add up to `count`, the number of independent points; by default those that have any."""
+    count = count or int(np.count_nonzero(weights))
     weighted = design * weights.astype(float)
     gram, right, squares = weighted @ design.T, weighted @ values, (values * weights) @ values
     gram.flat[:: len(gram) + 1] += 1e-10 * count
     lower = np.linalg.cholesky(gram)
-    own = np.flatnonzero(lower.diagonal() ** 2 > _INDEPENDENT * gram.diagonal() + 1e-8 * count)
+    own = np.flatnonzero(lower.diagonal() ** 2 > _INDEPENDENT * gram.diagonal() + _SEEN)
     if len(own) < len(gram):
         lower = np.linalg.cholesky(gram[np.ix_(own, own)])
     inverse = np.linalg.inv(lower)
