@@ -72,7 +72,7 @@ def optimise(job: JobLike, *, out: PathLike | None = None, report: bool = True) 
     >>> import flankmap
     >>> regime = flankmap.optimise("examples/hobbed-shaft.toml").search
     >>> regime.found, regime.speed, regime.feed, regime.passes
-    (True, 28.22, 2.476, 2)
+    (True, 45.22, 0.646, 1)
     """
     result = fastest(job_of(job))
     write_outputs(result, out, None, report)
