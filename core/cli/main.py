@@ -9,7 +9,6 @@ from typing import TextIO, cast
 
 from flankmap.core.base.errors import FlankMapError
 from flankmap.core.base.files import Batch
-from flankmap.core.cli import run
 from flankmap.core.cli.console import BAD_INPUT, check_table, write
 from flankmap.core.cli.parser import make_parser
 from flankmap.core.cli.process import tune_process
@@ -38,7 +37,7 @@ def _run(argv: Sequence[str] | None) -> int:
     arguments = make_parser().parse_args(argv)
     try:
         if argv is None:
-            tune_process(arguments.files if arguments.run is run.inspect else ())
+            tune_process()
         check_table(arguments)
         # A table belongs to the other results: if it is locked, they stay as they were too.
         arguments.outputs = Batch(gathering=bool(getattr(arguments, "table", None)))
