@@ -112,11 +112,11 @@ class RealSurface:
         """Expanded, of a size between two of these faces where they stand out most; None for a prediction."""
         if faces is None or not self.unrolling.measured or not faces.scatter_known:
             return None
-        errors = [face.error for face in faces.each if face is not None]
-        # A narrow flank may have too few of the lines to show them, where the lands do.
-        patchy = faces.patchy or self.patchy
-        least = patchy.stripes.edge if patchy and patchy.stripes else 0.0
-        return COVERAGE_FACTOR * math.sqrt(2) * max(float(np.median(errors)), least) if errors else None
+        if not (each := [face for face in faces.each if face is not None]):
+            return None
+        # The face whose form reaches farthest beyond its points is the likeliest to have the extreme.
+        error = max(float(np.median([face.error for face in each])), *(face.least_error for face in each))
+        return COVERAGE_FACTOR * math.sqrt(2) * error
 
     def land_places(self, name: str) -> tuple[Array, Array]:
         points = self.unrolling.land_places(cylinder_regions(self.geometry)[name], self.lands[name].grid.s)

@@ -14,16 +14,15 @@ from flankmap.core.fitting.robust import MAD_TO_SIGMA, median
 from flankmap.core.surface import edges
 from flankmap.core.surface.drafts import LEAST_OUTLYING, OUTLYING, Draft
 from flankmap.core.surface.sheet import Grid, Sheet, SheetPoints
-from flankmap.core.surface.smooth import FEW, Smooth, fit_plain, level_shares
+from flankmap.core.surface.smooth import FEW, fit_plain, level_shares
 
 _MARKED = 0.2
 """Of a face's length or height: a form that misses its points over more than this does not describe it."""
-_SWING = 2.0
-"""Times the range of the points. A profile's errors and a helix's may add up to this in the corners, but not to more."""
 _ALL_MARKED = 1 / 3
 """The faces of a part were cut alike, so where this share of them shows marks, all have them."""
 _QUANTILE, _QUANTILE_SIGMAS = 0.9, 1.645
 """The marks' spread is read here. A median would miss their sharp crests."""
+_NODES = 40
 _TRIPLES = 10
 """So many runs of three neighbours tell the scatter along a line."""
 _DISCOUNT = 1.5
@@ -36,7 +35,7 @@ def allow_for_marks(grid: Grid, drafts: Sequence[Draft]) -> None:
         return
     noise = float(np.median([min(_scatter_along_lines(grid, draft), draft.scatter) for draft in rich]))
     inner = [_inner(grid.sheet, draft.points) for draft in rich]
-    misfits = [_misfits(grid, draft.smooth, own, noise) for draft, own in zip(rich, inner, strict=True)]
+    misfits = [_misfits(grid.sheet, draft, own, noise) for draft, own in zip(rich, inner, strict=True)]
     for draft, own, misfit in zip(rich, inner, misfits, strict=True):
         if misfit or np.mean(misfits) > _ALL_MARKED:
             _mark(grid.sheet, draft, own, noise)
@@ -48,14 +47,15 @@ def _inner(sheet: Sheet, points: SheetPoints) -> SheetPoints:
     return sound if level is None else sound.take(core)
 
 
-def _misfits(grid: Grid, smooth: Smooth, points: SheetPoints, noise: float) -> bool:
+def _misfits(sheet: Sheet, draft: Draft, inner: SheetPoints, noise: float) -> bool:
     """Whether the form misses the points along much of a line, or swings out between the lines."""
-    sheet, far = grid.sheet, max(OUTLYING * noise, LEAST_OUTLYING)
-    u = sheet.position(points.s)
-    missed = np.abs(points.deviation - smooth(u, points.z)) > far
-    between = smooth(np.linspace(u.min(), u.max(), 20)[:, None], np.linspace(points.z.min(), points.z.max(), 20))
-    swings = np.ptp(between) > _SWING * np.ptp(points.deviation) + far
-    return bool(swings or max(own @ missed for own in level_shares(u, points.z, sheet.form_sizes)) > _MARKED)
+    smooth, u, every = draft.smooth, sheet.position(inner.s), draft.points.deviation
+    missed = np.abs(inner.deviation - smooth(u, inner.z)) > max(OUTLYING * noise, LEAST_OUTLYING)
+    # Errors of profile and helix add up in the corners, but the middle lines must keep within the points.
+    across, along = (np.linspace(*extent, _NODES) for extent in smooth.extents)
+    middles = np.append(smooth(across, np.array([along.mean()])), smooth(np.array([across.mean()]), along))
+    swings = max(middles.max() - every.max(), every.min() - middles.min()) > max(noise, LEAST_OUTLYING)
+    return bool(swings or max(own @ missed for own in level_shares(u, inner.z, sheet.form_sizes)) > _MARKED)
 
 
 def _mark(sheet: Sheet, draft: Draft, inner: SheetPoints, noise: float) -> None:

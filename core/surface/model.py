@@ -244,7 +244,11 @@ def _face(grid: Grid, draft: Draft, coherent: Array, unseen: Array, scanned: boo
 def _as_probed(face: Face, draft: Draft) -> Face:
     guessed = _GUESSED * face.smooth.guessed(face.grid.sheet.along)
     if draft.noise is None:
-        return replace(face, least_error=guessed)
+        z = face.points.z
+        # The last section, or a helix trace's last point, alone holds such a form's end.
+        at_an_end = min(np.count_nonzero(np.abs(z - end) < face.grid.steps[1]) for end in face.smooth.extents[1])
+        loose = face.scatter / math.sqrt(max(at_an_end, 1)) if face.smooth.wavy else 0.0
+        return replace(face, least_error=math.hypot(guessed, loose))
     marks, error = marks_of(face.grid, draft, draft.noise)
     marks = np.nan_to_num(marks if face.relief is None else marks - face.relief)
     return replace(face, scatter=max(draft.noise, LEAST_RELIEF), marks=marks, least_error=max(error, guessed))

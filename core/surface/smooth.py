@@ -65,8 +65,14 @@ class Smooth:
         if not (square or cube or fourth):
             return np.asarray(linear * unit)
         held = np.clip(unit, -1, 1)
-        bowed = held if self.held[axis] else unit
-        return np.asarray(linear * unit + square * bowed * bowed + held * held * held * (cube + held * fourth))
+        slope, bow = self._trend(axis)
+        beyond = (unit - held) * (slope if self.held[axis] else slope + bow * (unit + held))
+        return np.asarray(held * (linear + held * (square + held * (cube + held * fourth))) + beyond)
+
+    def _trend(self, axis: int) -> tuple[float, float]:
+        """The best line's slope and the best parabola's bow. The plain terms may be offset by higher ones."""
+        linear, square, cube, fourth = self.terms[_SERIES[axis]].tolist()
+        return linear + 3 / 5 * cube, square + 6 / 7 * fourth
 
     def __call__(self, u: Array, z: Array) -> Array:
         if not self.terms[1:].any():
@@ -81,8 +87,13 @@ class Smooth:
     def guessed(self, along: Span) -> float:
         """µm that continuing the form to these ends adds, as far as a bow shows that it is no straight line."""
         beyond = float(np.abs(self._unit(1, np.array(along))).max()) - 1
-        linear, square = np.abs(self.terms[_SERIES[1][:2]]).tolist()
-        return max(beyond * min(linear, square) + (0 if self.held[1] else beyond * (2 + beyond) * square), 0)
+        (slope, bow), higher = np.abs(self._trend(1)).tolist(), float(np.abs(self.terms[_SERIES[1][2:]]).sum())
+        return max(beyond * min(slope, bow + higher) + (0 if self.held[1] else beyond * (2 + beyond) * bow), 0)
+
+    @property
+    def wavy(self) -> bool:
+        """Along the face it has more than a slope and a bow, and so follows its last points closely."""
+        return bool(self.terms[_SERIES[1][2:]].any())
 
     def columns(self, u: Array, z: Array, chosen: Array | slice = slice(None)) -> Array:
         """(terms, points): what 1 µm of each term gives within the extents."""
