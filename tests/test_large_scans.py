@@ -1,5 +1,7 @@
 """The shortcuts for large scans give what the plain methods give, on any number of threads."""
 
+import threading
+
 import numpy as np
 import pytest
 import support
@@ -11,12 +13,13 @@ from scipy.optimize import linprog
 from flankmap.core.alignment import polish
 from flankmap.core.alignment.align import Alignment
 from flankmap.core.alignment.axial import Ends
-from flankmap.core.base.parallel import in_parallel
+from flankmap.core.base.parallel import beside, in_parallel
 from flankmap.core.base.progress import Cancelled, watching
 from flankmap.core.fitting.minimax import minimum_zone
 from flankmap.core.fitting.pose import Pose
 from flankmap.core.fitting.robust import median
 from flankmap.core.inspection import deviations
+from flankmap.core.parts.geometry import Region
 from flankmap.core.parts.near_field import near_field
 from flankmap.core.results.inspection import target_of
 
@@ -58,6 +61,25 @@ def test_the_shortcut_equals_the_full_search(name, ball, spread, monkeypatch):
     field = near_field(geometry)
     settled = np.isfinite(field.distance(field.fold(*points.T))[0]).mean()
     assert settled > (0.4 if spread < 0.005 else 0.02)
+
+
+@pytest.mark.parametrize("name", ["helical", "helical ring", "straight shaft", "crowned pinion"])
+@pytest.mark.parametrize("ball", [0, 0.3])
+def test_the_table_settles_end_faces_as_the_search_does(name, ball, monkeypatch):
+    target, rng = target_of(support.job(PARTS[name]), ball), np.random.default_rng(0)
+    geometry, alignment = target.geometry, Alignment(Pose.identity(), "none", Ends((0.02, None)))
+    flat = rng.uniform(*geometry.radii, 8000) * np.exp(2j * np.pi * rng.random(8000))
+    z = rng.choice([-ball, geometry.length + ball], 8000) + rng.normal(0, target.limit / 3, 8000)
+    points = np.column_stack([flat.real, flat.imag, z])
+    searched = deviations.deviations(target, points, alignment)
+    monkeypatch.setattr(deviations, "MANY", 0)
+    classified, left = deviations._classified, []
+    monkeypatch.setattr(deviations, "_classified", lambda *given: left.append(classified(*given)) or left[-1])
+    quick = deviations.deviations(target, points, alignment)
+    for field in ("region", "tooth", "mid_flank"):
+        np.testing.assert_array_equal(getattr(quick, field), getattr(searched, field), field)
+    np.testing.assert_allclose(quick.deviation, searched.deviation, rtol=0, atol=0.005)
+    assert np.sum(left[0][1] == Region.END) < 0.8 * np.sum(searched.region == Region.END)
 
 
 def faulty_scan(surface, count=70_000):
@@ -113,6 +135,10 @@ def test_a_failure_on_any_thread_reaches_the_caller(monkeypatch):
     assert in_parallel(lambda n: n * n, range(50), "") == [n * n for n in range(50)]
     with pytest.raises(ZeroDivisionError):
         in_parallel(lambda n: 1 / (n - 30), range(50), "")
+    with beside(threading.current_thread) as answer:
+        assert answer() is not threading.current_thread()
+    with beside(lambda: 1 / 0) as answer, pytest.raises(ZeroDivisionError):
+        answer()
 
 
 @settings(max_examples=150, derandomize=True, deadline=None)

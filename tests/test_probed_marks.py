@@ -1,9 +1,11 @@
 """Feed marks on splines that are probed along lines. The lines meet them at chance phases."""
 
+from dataclasses import replace
 from functools import cache
 
 import probed_splines
 import pytest
+from support import ROOT
 
 import flankmap
 
@@ -54,3 +56,19 @@ def test_marks_stay_in_the_helix_trace_that_they_bend():
 def test_a_dense_helix_is_no_part_of_the_sparse_profile_that_it_crosses():
     """The marks are 47 µm deep, but lie so little aslant that a profile climbs less than half of one."""
     assert max(row.value for row in inspected(115)[1].characteristics if row.id == "Fa") < 22
+
+
+def test_a_form_that_follows_its_last_noisy_points_fails_no_part():
+    case, result = inspected(1036)
+    assert case.truth.least > 3
+    assert result.verdict != "fail"
+
+
+def test_a_prediction_is_as_thin_as_its_points_where_the_hob_runs_out():
+    job = flankmap.load_job(ROOT / "examples/hobbed-shaft.toml")
+    result = flankmap.predict(replace(job, cutting=replace(job.cutting, speed=28, feed=2.5, passes=2)))
+    found = result.deviations
+    left, right = (found.on(side) for side in (flankmap.Region.LEFT, flankmap.Region.RIGHT))
+    # Both flanks of a straight tooth have their hollows at one height.
+    thinnest = min(sum(found.deviation[own & (found.tooth == n)].min() for own in (left, right)) for n in range(1, 7))
+    assert result.find("local_width_min").value == pytest.approx(thinnest, abs=2)

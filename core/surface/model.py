@@ -246,7 +246,7 @@ def _as_probed(face: Face, draft: Draft) -> Face:
     if draft.noise is None:
         z = face.points.z
         # The last section, or a helix trace's last point, alone holds such a form's end.
-        at_an_end = min(np.count_nonzero(np.abs(z - end) < face.grid.steps[1]) for end in face.smooth.extents[1])
+        at_an_end = min(int(np.sum(np.abs(z - end) < face.grid.steps[1])) for end in face.smooth.extents[1])
         loose = face.scatter / math.sqrt(max(at_an_end, 1)) if face.smooth.wavy else 0.0
         return replace(face, least_error=math.hypot(guessed, loose))
     marks, error = marks_of(face.grid, draft, draft.noise)
