@@ -35,6 +35,8 @@ _UNMOVED = 0.2
 """Of the scatter. A form that moves by less keeps its points."""
 _SETTLED = 0.002
 """A fit is not repeated if it changes the choice of no more than this share of the points."""
+_ACROSS = 0.1
+"""Marks change along the face, so a profile says little of its level. This much weight still fixes the form across."""
 _SPARE_LEVELS = 3
 """On probed lines a cube or a fourth power needs so many levels more than itself, and so does a bow to be continued."""
 FEW = 30
@@ -171,7 +173,8 @@ def fit_plain(u: Array, z: Array, values: Array, sizes: tuple[float, float], gro
         Smooth(_extents(u, z), np.zeros(len(_TERMS)), held=(True, True)),
         centre_and_scatter(values),
     )
-    weights = sum(level_shares(u, z, sizes)) * (np.abs(values - centre) <= gross + 6 * scatter)
+    across, along = level_shares(u, z, sizes)
+    weights = (_ACROSS * across + along) * (np.abs(values - centre) <= gross + 6 * scatter)
     # The points at one height meet a mark alike, and so count as about one.
     count = int(levels[1]) + len(chosen)
     form.terms[chosen] = _significant_terms(
