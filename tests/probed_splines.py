@@ -23,7 +23,7 @@ class Probed:
         return self.spots
 
 
-def _plan(part, reach, sections, across, along):
+def plan(part, reach, sections, across, along):
     """Profiles at the heights of the `sections`, a helix of so many points `along` on every flank, and the lands."""
     outline = part.outline
     lowest = (outline.top - reach) / (outline.top - outline.foot)
@@ -58,7 +58,7 @@ def spline(seed):
     part = Part(outline, flanks)
     count, across, along = rng.choice([1, 3, 3, 5]), rng.choice([3, 8, 30, 100]), rng.choice([0, 12, 200, 400])
     sections = length * (np.linspace(0.15, 0.85, count) if count > 1 else np.array([0.5]))
-    points, noise = _plan(part, drawing.reach, sections, across, along), rng.uniform(0.2, 1)
+    points, noise = plan(part, drawing.reach, sections, across, along), rng.uniform(0.2, 1)
     points = random_pose(points + rng.normal(0, noise / 1000, points.shape), seed)
     description = (
         f"{job['designation']}, {length:g} long, marks {per_flank * share * (upper - lower):.1f} µm deep and {feed:.1f} mm"

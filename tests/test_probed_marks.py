@@ -3,11 +3,15 @@
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import probed_splines
 import pytest
-from support import ROOT
+from shop_parts import Involute, Part
+from support import ROOT, job
 
 import flankmap
+from flankmap.core.surface.coverage import is_scan
+from flankmap.core.surface.sheet import Sheet, SheetPoints
 
 
 @cache
@@ -65,10 +69,31 @@ def test_a_form_that_follows_its_last_noisy_points_fails_no_part():
 
 
 def test_a_prediction_is_as_thin_as_its_points_where_the_hob_runs_out():
-    job = flankmap.load_job(ROOT / "examples/hobbed-shaft.toml")
-    result = flankmap.predict(replace(job, cutting=replace(job.cutting, speed=28, feed=2.5, passes=2)))
+    shaft = flankmap.load_job(ROOT / "examples/hobbed-shaft.toml")
+    result = flankmap.predict(replace(shaft, cutting=replace(shaft.cutting, speed=28, feed=2.5, passes=2)))
     found = result.deviations
     left, right = (found.on(side) for side in (flankmap.Region.LEFT, flankmap.Region.RIGHT))
     # Both flanks of a straight tooth have their hollows at one height.
     thinnest = min(sum(found.deviation[own & (found.tooth == n)].min() for own in (left, right)) for n in range(1, 7))
     assert result.find("local_width_min").value == pytest.approx(thinnest, abs=2)
+
+
+def test_a_strip_of_a_scan_with_a_few_strays_is_no_probing_plan():
+    sheet, rng = Sheet((0, 3), (0, 30), 4), np.random.default_rng(0)
+    strip = SheetPoints(rng.uniform(0, 3, 2002), np.append(rng.uniform(10, 14, 2000), [0, 30]), np.zeros(2002))
+    s, z = (own.ravel() for own in np.meshgrid(np.linspace(0.1, 2.9, 8), np.linspace(3, 19, 5)))
+    assert is_scan(sheet, strip)
+    assert not is_scan(Sheet((0, 3), (0, 22), 4), SheetPoints(s, z + rng.normal(0, 1e-3, 40), 0 * s))
+
+
+@pytest.mark.parametrize("depth", [30, 400])
+def test_a_long_hollow_on_a_trace_is_a_defect_and_no_mark(depth):
+    outline = Involute(2, 19, 20)
+    part = Part(outline, lambda q: -depth * ((q.tooth == 3) & (q.side > 0) & (np.abs(q.h - 7) < 2.5)))
+    points = probed_splines.plan(part, 18, [12.0], 60, 200)
+    points += np.random.default_rng(0).normal(0, 3e-4, points.shape)
+    gear = {"kind": "gear", "module": 2, "teeth": 19, "length": 20}
+    result = flankmap.inspect(job(gear, measurement={"datum": "none"}, tolerances={"class": 7}), points)
+    assert result.verdict == "fail"
+    assert result.defects[0].tooth == 3
+    assert result.defects[0].height == pytest.approx(-depth, rel=0.2)

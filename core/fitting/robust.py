@@ -43,6 +43,11 @@ def centre_and_scatter(values: Array) -> tuple[float, float]:
     return centre, max(MAD_TO_SIGMA * median(np.abs(away, out=away)), ROUNDING)
 
 
+def weighted_quantile(values: Array, weights: Array, share: float = 0.5) -> float:
+    order = np.argsort(values)
+    return float(values[order[np.searchsorted(np.cumsum(weights[order]), share * weights.sum())]])
+
+
 def group_medians(values: Array, groups: Array, count: int) -> Array:
     """The median of each of `count` groups; NaN for an empty one."""
     order = np.argsort(values)

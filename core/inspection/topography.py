@@ -1,12 +1,13 @@
 """Profile and helix traces out of one flank's points, whether probed along lines or scanned in no order."""
 
 import math
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array, drawn_by_place, ordering
 from flankmap.core.base.bundles import bundle
+from flankmap.core.fitting.chebyshev import REACH, SHORT_DEGREE, chebyshev, chord_slope, summed
 from flankmap.core.fitting.filter import gaussian
 from flankmap.core.fitting.robust import MAD_TO_SIGMA, median
 from flankmap.core.inspection.ranges import Range
@@ -22,13 +23,8 @@ _USUAL_WAVE = 3.0
 _BEARABLE_NOISE = 0.6
 """µm. Only to get the scatter down to this does a band grow beyond its usual width."""
 _BAND_POINTS, _MODEL_POINTS, _ROUGH_POINTS = 600, 1200, 500
-_REACH = 1.001
-"""Of a range's half length: a point at its very end is still within it."""
-_TABLE_STEPS = 2048
-_HIGHEST_DEGREE, _CALM_DEGREE = 24, 4
+_HIGHEST_DEGREE, _CALM_DEGREE = 24, SHORT_DEGREE
 """Of the model. On a flank that has shown no waves or patches, higher terms would only follow the scatter."""
-_POWERS = np.array([[0, 0, 0, 0, 1], [0, 0, 0, 1, 0], [0, 0, 2, 0, -1], [0, 4, 0, -3, 0], [8, 0, -8, 0, 1]])
-"""The first Chebyshev polynomials, in falling powers."""
 _ROUGH = 0.605
 """Turns the median second difference of normal scatter into its standard deviation."""
 _ONE_PLACE = 0.6
@@ -90,42 +86,6 @@ def _roughness(along: Array, values: Array, where: Range) -> float:
     return _ROUGH * median(np.abs(np.diff(values[ordering(along)], 2)))
 
 
-def _chebyshev(x: Array, degree: int) -> Array:
-    """The polynomials of degree 0 to `degree`, along a new first axis: numpy's chebvander without its copies."""
-    waves, twice = np.empty((max(degree, 1) + 1, *x.shape)), 2 * x
-    waves[0], waves[1] = 1, x
-    for order in range(2, degree + 1):
-        np.multiply(twice, waves[order - 1], out=waves[order])
-        waves[order] -= waves[order - 2]
-    return waves[: degree + 1]
-
-
-@lru_cache(maxsize=32)
-def _table(degree: int) -> Array:
-    return _chebyshev(np.linspace(-_REACH, _REACH, _TABLE_STEPS + 1), degree)
-
-
-def _summed(series: Array, x: Array) -> Array:
-    """A Chebyshev series within `_REACH` of 0. For many points it is read from a table, at a fifth of the cost."""
-    if len(x) < _TABLE_STEPS:
-        return np.asarray(series @ _chebyshev(x, len(series) - 1))
-    table, place = series @ _table(len(series) - 1), (x + _REACH) * (_TABLE_STEPS / (2 * _REACH))
-    node = place.astype(np.intp)
-    return np.asarray(table.take(node) + (place - node) * np.diff(table, append=0).take(node))
-
-
-def _chord_slope(series: Array, x: Array, origin: float) -> Array:
-    """Of a short Chebyshev series, from `origin` to each `x`: the quotient of Horner's scheme."""
-    fourth, third, second, first, _ = (series @ _POWERS[: len(series)]).tolist()
-    slope, term = fourth * x, fourth
-    for power in (third, second):
-        term = power + term * origin
-        slope += term
-        slope *= x
-    slope += first + term * origin
-    return np.asarray(slope)
-
-
 class Topography:
     """One flank: deviations in µm at profile positions `u` and heights `v`.
 
@@ -177,12 +137,12 @@ class Topography:
 
     def _in_range(self, axis: int) -> Array:
         where, at = self.ranges[axis], self.coordinates[axis]
-        margin = (_REACH - 1) * where.length / 2
+        margin = (REACH - 1) * where.length / 2
         return (at >= where.start - margin) & (at <= where.end + margin)
 
     def _design(self, u: Array, v: Array) -> Array:
         units = self._unit(0, u), self._unit(1, v)
-        waves = _chebyshev(np.clip(units, -_REACH, _REACH), max(self._degrees))
+        waves = chebyshev(np.clip(units, -REACH, REACH), max(self._degrees))
         rows = waves[: self._degrees[0] + 1, 0], waves[1 : self._degrees[1] + 1, 1], [units[0] * units[1]]
         return np.concatenate(rows).T
 
@@ -304,14 +264,14 @@ class Topography:
         first = 1 + self._degrees[0] * (1 - axis)
         series = np.append(0, self._terms[first : first + self._degrees[1 - axis]])
         unit, where = self._unit(1 - axis, across), self.ranges[axis]
-        unit.clip(-_REACH, _REACH, out=unit)
-        own = min(max(float(self._unit(1 - axis, np.array(line))), -_REACH), _REACH)
+        unit.clip(-REACH, REACH, out=unit)
+        own = min(max(float(self._unit(1 - axis, np.array(line))), -REACH), REACH)
         # The twist's share of the slope from the line to each point.
         slope = along - (where.start + where.end) / 2
         slope *= 2 * self._terms[-1] / where.length
-        if len(series) > _CALM_DEGREE + 1:
-            return np.asarray(_summed(series, unit) - _summed(series, np.array([own])) + slope * (unit - own))
-        slope += _chord_slope(series, unit, own)
+        if len(series) > SHORT_DEGREE + 1:
+            return np.asarray(summed(series, unit) - summed(series, np.array([own])) + slope * (unit - own))
+        slope += chord_slope(series, unit, own)
         unit -= own
         slope *= unit
         return slope

@@ -16,6 +16,7 @@ _SURROUNDED, _SCANNED_SHARE = 7, 0.3
 """In a scan, this share of the occupied cells has so many of the nine around it occupied. Probed lines have none."""
 _LINE_BINS, _CROWDED, _ON_LINES = (40, 160), 4, 0.85
 """Across and along. A bin with so many times its share of the points holds a line, and lines hold this share of a plan."""
+_MOST_HELIX_BINS = 4
 _POINTS_PER_CELL, _LEAST_CELL = 2.5, 0.5
 _DEFECT_POINTS = 9
 """It takes about five points to tell a defect from flyers. One that usually holds so many has them nine times in ten."""
@@ -40,14 +41,22 @@ def is_scan(sheet: Sheet, points: SheetPoints) -> bool:
 
 def _on_few_lines(points: SheetPoints) -> bool:
     """On a small flank, sections that lie far apart still fill neighbouring cells."""
-    crowded = []
-    for at, count in zip(points[:2], _LINE_BINS, strict=True):
-        bins = ((at - at.min()) * (count / max(np.ptp(at), 1e-9))).astype(np.intp)
-        crowded.append(np.bincount(bins).take(bins) >= max(_CROWDED * len(at) / count, 3))
-    heights = np.sort(points.z[crowded[1]])
-    steps = np.diff(heights)
-    apart = steps[steps > np.ptp(points.z) * 2 / _LINE_BINS[1]]
-    return bool(np.mean(crowded[0] | crowded[1]) > _ON_LINES and (apart > 2 * _LEAST_HOLE).all() and len(heights))
+    across, along = (
+        ((at - at.min()) * (count / max(np.ptp(at), 1e-9))).astype(np.intp)
+        for at, count in zip(points[:2], _LINE_BINS, strict=True)
+    )
+    sections = _crowded(along, _LINE_BINS[1])
+    others = across[~sections.take(along)]
+    on_helices = np.sort(np.bincount(others) * _crowded(others, _LINE_BINS[0]))[-_MOST_HELIX_BINS:].sum()
+    # A line may lie on the border of two bins. Any wider crowd is a strip of a scan.
+    steps = np.diff(np.flatnonzero(sections))
+    gaps = steps[steps > 1] * (np.ptp(points.z) / _LINE_BINS[1])
+    thin = sections.any() and not (steps[1:] + steps[:-1] == 2).any() and (gaps > 2 * _LEAST_HOLE).all()
+    return bool(thin and len(others) - on_helices < (1 - _ON_LINES) * len(along))
+
+
+def _crowded(bins: Array, count: int) -> Array:
+    return np.asarray(np.bincount(bins) >= max(_CROWDED * len(bins) / count, 3))
 
 
 def holes(grid: Grid, counts: Array, density: float) -> Array:

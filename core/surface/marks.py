@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flankmap.core.base.arrays import Array
-from flankmap.core.fitting.robust import MAD_TO_SIGMA, median
+from flankmap.core.fitting.robust import MAD_TO_SIGMA, median, weighted_quantile
 from flankmap.core.surface import edges
 from flankmap.core.surface.drafts import LEAST_OUTLYING, OUTLYING, Draft
 from flankmap.core.surface.sheet import Grid, Sheet, SheetPoints
@@ -22,6 +22,8 @@ _ALL_MARKED = 1 / 3
 """The faces of a part were cut alike, so where this share of them shows marks, all have them."""
 _QUANTILE, _QUANTILE_SIGMAS = 0.9, 1.645
 """The marks' spread is read here. A median would miss their sharp crests."""
+_SHARPEST = 2.0
+"""Times the spread that the median stands for. What reaches farther is no mark, but a long defect."""
 _NODES = 40
 _TRIPLES = 10
 """So many runs of three neighbours tell the scatter along a line."""
@@ -60,15 +62,15 @@ def _misfits(sheet: Sheet, draft: Draft, inner: SheetPoints, noise: float) -> bo
 
 def _mark(sheet: Sheet, draft: Draft, inner: SheetPoints, noise: float) -> None:
     u = sheet.position(inner.s)
-    smooth = fit_plain(u, inner.z, inner.deviation, sheet.form_sizes, draft.gross)
+    smooth = fit_plain(u, inner.z, inner.deviation, sheet.form_sizes)
     away = np.abs(inner.deviation - smooth(u, inner.z))
-    spread = max(_quantile(away, own) for own in level_shares(u, inner.z, sheet.form_sizes)) / _QUANTILE_SIGMAS
+    spread = max(_spread(away, own) for own in level_shares(u, inner.z, sheet.form_sizes))
     draft.mark(smooth, draft.points.deviation - smooth(sheet.position(draft.points.s), draft.points.z), spread, noise)
 
 
-def _quantile(values: Array, shares: Array) -> float:
-    order = np.argsort(values)
-    return float(values[order[np.searchsorted(np.cumsum(shares[order]), _QUANTILE)]])
+def _spread(away: Array, shares: Array) -> float:
+    middle, far = (weighted_quantile(away, shares, share) for share in (0.5, _QUANTILE))
+    return min(far / _QUANTILE_SIGMAS, _SHARPEST * MAD_TO_SIGMA * middle)
 
 
 def _scatter_along_lines(grid: Grid, draft: Draft) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from flankmap.core.base.arrays import Array
 from flankmap.core.base.bundles import bundle
-from flankmap.core.fitting.robust import centre_and_scatter
+from flankmap.core.fitting.robust import MAD_TO_SIGMA, centre_and_scatter, weighted_quantile
 from flankmap.core.surface.sheet import Span
 
 _MIXED = (1, 2), (2, 1), (1, 3), (2, 2), (3, 1)
@@ -165,16 +165,15 @@ def fit_smooth(
     return form
 
 
-def fit_plain(u: Array, z: Array, values: Array, sizes: tuple[float, float], gross: float) -> Smooth:
+def fit_plain(u: Array, z: Array, values: Array, sizes: tuple[float, float]) -> Smooth:
     """Slopes, bows and a twist through the middle of marks. A dense line counts no more than a sparse one."""
     levels = _level_counts(u, z, sizes)
     chosen = np.flatnonzero(((_TERMS[:LOW_TERMS] + 1 < levels) | (_TERMS[:LOW_TERMS] == 0)).all(axis=1))
-    form, (centre, scatter) = (
-        Smooth(_extents(u, z), np.zeros(len(_TERMS)), held=(True, True)),
-        centre_and_scatter(values),
-    )
+    form = Smooth(_extents(u, z), np.zeros(len(_TERMS)), held=(True, True))
     across, along = level_shares(u, z, sizes)
-    weights = (_ACROSS * across + along) * (np.abs(values - centre) <= gross + 6 * scatter)
+    away = np.abs(values - weighted_quantile(values, along))
+    scatter = MAD_TO_SIGMA * max(weighted_quantile(away, own) for own in (across, along))
+    weights = (_ACROSS * across + along) * (away <= max(6 * scatter, 5 * LEAST_KEPT))
     # The points at one height meet a mark alike, and so count as about one.
     count = int(levels[1]) + len(chosen)
     form.terms[chosen] = _significant_terms(
