@@ -7,6 +7,7 @@ import faulty_scans as scans
 import noisy_gears
 import numpy as np
 import pytest
+import random_gears
 import random_splines
 from shop_parts import Part, Straight, patch, perfect
 from support import job
@@ -115,3 +116,11 @@ def test_a_sharp_groove_in_scatter_reads_as_deep_as_it_is():
     # The mean line leans towards the groove, which adds 1.3 µm to its depth.
     through = [row for row in result.characteristics if row.id == "defect_ffb"]
     assert [abs(row.value - 21.3) < 1.2 * row.uncertainty < 7 for row in through] == [True, True]
+
+
+def test_a_small_deep_patch_shows_among_the_outliers_of_a_wavy_flank():
+    """Nine points lie on its worn spot, and the waves put one point in twenty beyond the scatter."""
+    case = random_gears.gear(130, True)
+    result = flankmap.inspect(flankmap.Job.from_mapping(case.job), case.points())
+    assert result.verdict == "fail"
+    assert result.defects[0].height < -25

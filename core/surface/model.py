@@ -32,6 +32,8 @@ from flankmap.core.surface.smooth import CONTINUED, FEW, MOST_POINTS, Smooth
 
 _FLYER = 6.0
 """A lone point that is less far out stays: dropping it would lower a shallow defect."""
+_FAR_OUT = 3.0
+"""Times the threshold for outliers."""
 _FLYERS_ON_PATCHES = 0.05
 _STRIP_SPREAD = 2.5
 """On the strip where a chamfer runs into the flank, a point this many times lower than the usual one is a flyer."""
@@ -176,6 +178,10 @@ def model_faces(
             return {s: flyers.coherent_in_scan(grid, draft.cells, rates[s], total, draft.beyond(s)) for s in rates}
 
         found = dict(zip(numbers, in_parallel(patches, every, _STEP, many), strict=True))
+        if scanned and not exact:
+            for sign, masks in outlying.items():
+                for own, patch in zip(found.values(), _far_patches(grid, every, in_cells, sign, masks), strict=True):
+                    own[sign] |= patch
         # A fault that all teeth share has raised the rates so far. The true flyers are those outside the patches.
         lone = {s: [mask & ~own[s] for mask, own in zip(outlying[s], found.values(), strict=True)] for s in rates}
         rates = {sign: flyers.flyer_rates(grid, cells, in_cells, masks) for sign, masks in lone.items()}
@@ -200,6 +206,17 @@ def model_faces(
             unseen = holes(grid, draft.counts, min(own, density)) if scanned else np.zeros(grid.shape, bool)
             each[number] = _face(grid, draft, coherent, unseen, scanned, significant)
     return Faces(grid, each, scanned, density, any(d.smooth.spare or len(d.cells) >= FEW for d in every), patchy)
+
+
+def _far_patches(grid: Grid, drafts: list[Draft], in_cells: Array, sign: int, outlying: list[Array]) -> list[Array]:
+    """A wavy face has so many outliers that a small patch proves little among them. Far out there are fewer."""
+    far = [
+        mask & (sign * draft.residual > _FAR_OUT * draft.threshold) if mask.any() else mask
+        for draft, mask in zip(drafts, outlying, strict=True)
+    ]
+    rates = flyers.flyer_rates(grid, [draft.cells for draft in drafts], in_cells, far)
+    total = sum(int(np.count_nonzero(mask)) for mask in far)
+    return [flyers.coherent_in_scan(grid, d.cells, rates, total, mask) for d, mask in zip(drafts, far, strict=True)]
 
 
 def _face(grid: Grid, draft: Draft, coherent: Array, unseen: Array, scanned: bool, significant: float) -> Face:
