@@ -178,18 +178,16 @@ def model_faces(
             return {s: flyers.coherent_in_scan(grid, draft.cells, rates[s], total, draft.beyond(s)) for s in rates}
 
         found = dict(zip(numbers, in_parallel(patches, every, _STEP, many), strict=True))
-        if scanned and not exact:
-            for sign, masks in outlying.items():
-                for own, patch in zip(found.values(), _far_patches(grid, every, in_cells, sign, masks), strict=True):
-                    own[sign] |= patch
         # A fault that all teeth share has raised the rates so far. The true flyers are those outside the patches.
         lone = {s: [mask & ~own[s] for mask, own in zip(outlying[s], found.values(), strict=True)] for s in rates}
         rates = {sign: flyers.flyer_rates(grid, cells, in_cells, masks) for sign, masks in lone.items()}
         expected = sum(float(rates[s].flat[drafts[n].cells[own[s]]].sum()) for n, own in found.items() for s in rates)
 
-        for number, draft in drafts.items():
+        far = [_far_patches(grid, every, in_cells, *own) for own in outlying.items() if scanned and not exact]
+
+        for index, (number, draft) in enumerate(drafts.items()):
             checkpoint(_STEP, number / len(counts))
-            coherent = np.zeros(len(draft.cells), bool)
+            coherent = far[0][index] | far[1][index] if far else np.zeros(len(draft.cells), bool)
             for sign, patch in found[number].items():
                 # Where the patches are so small that hardly a flyer can have hit one, every point of them counts.
                 if expected > _FLYERS_ON_PATCHES and not exact:
@@ -216,7 +214,15 @@ def _far_patches(grid: Grid, drafts: list[Draft], in_cells: Array, sign: int, ou
     ]
     rates = flyers.flyer_rates(grid, [draft.cells for draft in drafts], in_cells, far)
     total = sum(int(np.count_nonzero(mask)) for mask in far)
-    return [flyers.coherent_in_scan(grid, d.cells, rates, total, mask) for d, mask in zip(drafts, far, strict=True)]
+
+    def patches(draft: Draft, mask: Array) -> Array:
+        found = flyers.coherent_in_scan(grid, draft.cells, rates, total, mask)
+        if not found.any():
+            return found
+        together = partial(flyers.crowded_in_scan, grid, draft.cells, rates)
+        return flyers.without_flyers(found, together, sign * draft.residual, _FAR_OUT * draft.threshold)
+
+    return list(map(patches, drafts, far))
 
 
 def _face(grid: Grid, draft: Draft, coherent: Array, unseen: Array, scanned: bool, significant: float) -> Face:
