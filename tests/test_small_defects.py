@@ -68,7 +68,7 @@ def test_the_true_depth_lies_within_the_doubt_and_a_flat_floor_leaves_little(dep
 
 
 def test_pits_are_found_from_the_depth_that_is_stated_and_seldom_at_half_of_it():
-    depth = least_height(SCATTER, pitted(0, 30).each[0].significant) / np.sqrt(30)
+    depth = least_height(SCATTER, pitted(0, 30).significant) / np.sqrt(30)
     found = [np.mean([face.relief is not None for face in pitted(own, 30).each]) for own in (depth, depth / 2, 0)]
     assert found[0] >= 0.8
     assert found[1] < 0.3

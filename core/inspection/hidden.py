@@ -48,7 +48,7 @@ def add_hidden(findings: Findings, real: RealSurface, acceptance: Acceptance) ->
         findings.unchecked.append(msg("defects under {size:.1f} mm across", size=size))
     if (room := _room(findings.rows, real, acceptance)) <= 0:
         return
-    sheet, least = flanks.grid.sheet, least_height(scatter, faces[0].significant) / math.sqrt(flanks.density)
+    sheet, least = flanks.grid.sheet, least_height(scatter, flanks.significant) / math.sqrt(flanks.density)
     smallest, area = math.pi * size**2 / 4, min((least / max(room, LEAST_HEIGHT)) ** 2, _BROADEST * sheet.area)
     if area > _WORTH_NAMING * smallest:
         findings.unchecked.append(

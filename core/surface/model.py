@@ -68,8 +68,6 @@ class Face:
     waves: tuple[local.Wave, ...]
     relief: Array | None
     """What is local; None where nothing is."""
-    significant: float
-    """The standard errors from which a mean of points counts as relief."""
     unseen: Array
     known: Array
     """The cells of the face proper that the points speak for."""
@@ -132,6 +130,8 @@ class Faces:
     """False where the smooth forms pass through all of their few points."""
     patchy: PatchyScatter | None = None
     """If there is any, the faces' scatter is its effective one."""
+    significant: float = math.inf
+    """The standard errors from which a mean of points counts as relief."""
 
 
 def model_faces(
@@ -156,7 +156,7 @@ def model_faces(
     each: list[Face | None] = [None] * len(counts)
     points.clear()
     every = list(drafts.values())
-    patchy = None
+    patchy, significant = None, math.inf
     if scanned and patches_of:
         patchy = patches_of(grid, {n: Residuals(own.points, own.cells, own.residual) for n, own in drafts.items()})
     if drafts:
@@ -203,7 +203,8 @@ def model_faces(
             own = max(counts[number] / sheet.area, _THINNEST * density)
             unseen = holes(grid, draft.counts, min(own, density)) if scanned else np.zeros(grid.shape, bool)
             each[number] = _face(grid, draft, coherent, unseen, scanned, significant)
-    return Faces(grid, each, scanned, density, any(d.smooth.spare or len(d.cells) >= FEW for d in every), patchy)
+    scatter_known = any(d.smooth.spare or len(d.cells) >= FEW for d in every)
+    return Faces(grid, each, scanned, density, scatter_known, patchy, significant)
 
 
 def _far_patches(grid: Grid, drafts: list[Draft], in_cells: Array, sign: int, outlying: list[Array]) -> list[Array]:
@@ -258,9 +259,7 @@ def _face(grid: Grid, draft: Draft, coherent: Array, unseen: Array, scanned: boo
         scatter *= math.sqrt(np.mean(draft.gains**2))
     known = ~unseen & _reached(grid, draft.points, scanned)
     known &= ~draft.broken if relief is None else ~draft.broken | (relief > draft.threshold)
-    face = Face(
-        grid, draft.points, strays, lone, scatter, draft.smooth, tuple(waves), relief, significant, unseen, known
-    )
+    face = Face(grid, draft.points, strays, lone, scatter, draft.smooth, tuple(waves), relief, unseen, known)
     return face if scanned else _as_probed(face, draft)
 
 
