@@ -6,7 +6,7 @@ import numpy as np
 
 from flankmap.core.base.arrays import Array, sample
 from flankmap.core.base.bundles import bundle
-from flankmap.core.fitting.robust import MAD_TO_SIGMA, ROUNDING, median
+from flankmap.core.fitting.robust import ROUNDING, median, scatter_about_zero
 
 
 @bundle
@@ -125,7 +125,7 @@ def _fitted(points: Array, rows: Array, start: Cylinder) -> Cylinder:
     middle, offsets = (low + high) / 2, own[:, 0] + 1j * own[:, 1] - start.centre_at(own[:, 2])
     design, excess = _design(offsets, own[:, 2] - middle, start.radius), start.excess(own)
     step = np.linalg.lstsq(design.T @ design, design.T @ excess, rcond=1e-10)[0]
-    scatter = MAD_TO_SIGMA * median(np.abs(excess - design @ step)) * math.sqrt(len(own) / max(len(own) - _UNKNOWNS, 1))
+    scatter = scatter_about_zero(excess - design @ step) * math.sqrt(len(own) / max(len(own) - _UNKNOWNS, 1))
     centre = complex(start.centre_at(middle)) + complex(*step[1:3])
     slope = start.slope + complex(*step[3:5]) / start.radius
     radius, taper = start.radius + start.taper * (middle - start.middle) + step[0], start.taper + step[5] / start.radius

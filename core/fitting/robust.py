@@ -36,6 +36,11 @@ def _bracketed(values: Array) -> tuple[Array, int]:
     return (middle, rank) if 0 < rank < len(middle) and not np.isnan(some[-1]) else (np.array(values), half)
 
 
+def scatter_about_zero(residuals: Array) -> float:
+    """The standard deviation that their median size stands for."""
+    return MAD_TO_SIGMA * median(np.abs(residuals))
+
+
 def centre_and_scatter(values: Array) -> tuple[float, float]:
     """The median, and the standard deviation that the median distance from it stands for."""
     centre = median(values)

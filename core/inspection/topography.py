@@ -9,7 +9,7 @@ from flankmap.core.base.arrays import Array, drawn_by_place, ordering
 from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.chebyshev import REACH, SHORT_DEGREE, chebyshev, chord_slope, summed
 from flankmap.core.fitting.filter import gaussian
-from flankmap.core.fitting.robust import MAD_TO_SIGMA, median
+from flankmap.core.fitting.robust import MAD_TO_SIGMA, median, scatter_about_zero
 from flankmap.core.inspection.ranges import Range
 from flankmap.core.inspection.traces import Trace, covers
 
@@ -68,7 +68,7 @@ class Traced:
         if np.count_nonzero(inside) < 2:
             return self.noise
         along, values = (own[inside] for own in self.band)
-        left = MAD_TO_SIGMA * median(np.abs(values - np.interp(along, self.trace.x, self.trace.y)))
+        left = scatter_about_zero(values - np.interp(along, self.trace.x, self.trace.y))
         steps, window = np.diff(values[ordering(along)]) ** 2 / 2, max(round((self.scatter / self.noise) ** 2), 1)
         roughest = math.sqrt(np.convolve(steps, np.ones(window) / window).max())
         return self.noise * max(left, _ONE_PLACE * roughest, self.scatter) / self.scatter

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from flankmap.core.base.arrays import UM, Array
-from flankmap.core.fitting.robust import MAD_TO_SIGMA, median
+from flankmap.core.fitting.robust import scatter_about_zero
 from flankmap.core.surface import edges, local, uneven
 from flankmap.core.surface.patchy import PatchyScatter
 from flankmap.core.surface.sheet import Edge, Grid, Sheet, SheetPoints
@@ -118,7 +118,7 @@ def _pool_scatter(drafts: Sequence[Draft]) -> None:
         chance = _ALIKE * usual / math.sqrt(max(len(draft.residual), 1))
         alike = len(draft.residual) < FEW or abs(draft.scatter - usual) < chance
         # The few points that share a cell may agree by chance. On a face that is really quieter, all of them do.
-        if alike or (draft.scatter < usual and MAD_TO_SIGMA * median(np.abs(draft.residual)) > usual - chance / 2):
+        if alike or (draft.scatter < usual and scatter_about_zero(draft.residual) > usual - chance / 2):
             draft.scatter = max(usual, _LEAST_SCATTER)
             draft.threshold = _threshold(draft.scatter, len(draft.residual), draft.gross)
 

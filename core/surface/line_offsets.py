@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flankmap.core.base.arrays import Array
-from flankmap.core.fitting.robust import MAD_TO_SIGMA, median
+from flankmap.core.fitting.robust import median, scatter_about_zero
 from flankmap.core.surface.lined_up import kinks
 from flankmap.core.surface.patchy import is_sound
 
@@ -63,7 +63,7 @@ def line_offsets(series: Sequence[Array]) -> Offsets | None:
     if fitted(*form)[0] < left + _NEEDED or count > usual / _FEWEST_LINES:
         return None
     # A groove or a step is on few of the lines, and leaves the median alone.
-    most = _EVERYWHERE * (MAD_TO_SIGMA * median(np.abs(pooled(round(count))))) ** 2 - own
+    most = _EVERYWHERE * scatter_about_zero(pooled(round(count))) ** 2 - own
     shared = min(shared, most / _of_lines(np.array([round(count)]), count)[0])
     return Offsets(own, shared, count) if shared * count > own / 2 else None
 

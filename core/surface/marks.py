@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flankmap.core.base.arrays import Array
-from flankmap.core.fitting.robust import MAD_TO_SIGMA, median, weighted_quantile
+from flankmap.core.fitting.robust import MAD_TO_SIGMA, scatter_about_zero, weighted_quantile
 from flankmap.core.surface import edges
 from flankmap.core.surface.drafts import LEAST_OUTLYING, OUTLYING, Draft
 from flankmap.core.surface.sheet import Grid, Sheet, SheetPoints
@@ -82,7 +82,7 @@ def _scatter_along_lines(grid: Grid, draft: Draft) -> float:
         share = (at[1:-1] - at[:-2]) / np.maximum(at[2:] - at[:-2], 1e-12)
         off = (values[1:-1] - (1 - share) * values[:-2] - share * values[2:]) / np.sqrt(2 - 2 * share + 2 * share**2)
         if len(off := off[line[:-2] == line[2:]]) >= _TRIPLES:
-            found.append(MAD_TO_SIGMA * median(np.abs(off)))
+            found.append(scatter_about_zero(off))
     return min(found)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from flankmap.core.base.arrays import Array
 from flankmap.core.base.bundles import bundle
-from flankmap.core.fitting.robust import MAD_TO_SIGMA, centre_and_scatter, median
+from flankmap.core.fitting.robust import centre_and_scatter, median, scatter_about_zero
 from flankmap.core.surface.local import find_waves
 from flankmap.core.surface.sheet import Grid, SheetPoints
 
@@ -136,7 +136,7 @@ def _neighbours_alike(grid: Grid, faces: Sequence[Residuals]) -> bool:
     """A quick look that spares most scans the search."""
     shared = by_chance = 0.0
     for _, cells, residual in faces:
-        if (scatter := MAD_TO_SIGMA * median(np.abs(residual))) > _LEAST_HEIGHT:
+        if (scatter := scatter_about_zero(residual)) > _LEAST_HEIGHT:
             residual = (residual / scatter).clip(-_SOUND, _SOUND)
             sums, counts = grid.block_sums(cells, 2, residual)
             shared += (sums**2).sum() - residual @ residual

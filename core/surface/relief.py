@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flankmap.core.base.arrays import Array
-from flankmap.core.fitting.robust import MAD_TO_SIGMA, median
+from flankmap.core.fitting.robust import scatter_about_zero
 from flankmap.core.surface.drafts import LEAST_RELIEF, Draft, draft_of
 from flankmap.core.surface.sheet import Grid, Windows, grown
 from flankmap.core.surface.smooth import FEW, KEPT
@@ -41,7 +41,7 @@ def significance(grid: Grid, drafts: Sequence[Draft]) -> float:
     square = -2 * math.log(_FALSE_ALARMS / (2 * _TRIALS * max(cells, 1)))
     by_chance = math.sqrt(square - math.log(2 * math.pi * square))
     spreads = [
-        _spread(draft.residual) / draft.scatter
+        scatter_about_zero(draft.residual) / draft.scatter
         for draft in drafts[:: len(drafts) // _SAMPLED_FACES | 1]
         if len(draft.residual) >= FEW
     ]
@@ -119,7 +119,7 @@ def unbend(grid: Grid, draft: Draft, scatter: float, significant: float) -> bool
     A patch that lies within a few times the scatter counts in the fit. The form then sinks into it, and swings out
     elsewhere, which would pass for waves or for an error of the opposite kind.
     """
-    if _spread(draft.residual) > _MOST_BENT * scatter:
+    if scatter_about_zero(draft.residual) > _MOST_BENT * scatter:
         return False
     fitted = np.abs(draft.residual) < KEPT * scatter
     means = _Means(grid, draft.cells[fitted], draft.residual[fitted], None)
@@ -136,14 +136,12 @@ def unbend(grid: Grid, draft: Draft, scatter: float, significant: float) -> bool
     form = smooth(u, z)
     residual = (deviation - form) / (1 if draft.gains is None else draft.gains.take(draft.cells))
     # On a face that has more than this one patch, a form may swing freely where its points were left out.
-    if _spread(residual[~on]) > _MOST_WIDENED * scatter or _bend(u, z, form) >= _bend(u, z, draft.smooth(u, z)):
+    if scatter_about_zero(residual[~on]) > _MOST_WIDENED * scatter or _bend(u, z, form) >= _bend(
+        u, z, draft.smooth(u, z)
+    ):
         return False
     draft.smooth, draft.residual = smooth, residual
     return True
-
-
-def _spread(residual: Array) -> float:
-    return MAD_TO_SIGMA * median(np.abs(residual))
 
 
 def _bend(u: Array, z: Array, form: Array) -> float:
