@@ -1,6 +1,7 @@
 """Array types and small numerical helpers."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -29,16 +30,22 @@ def chunks(count: int, size: int = CHUNK) -> Iterator[slice]:
 
 def sample(points: Array, count: int) -> Array:
     """At most `count` of the points, in a repeatable random order."""
-    return points[np.random.default_rng(0).choice(len(points), min(count, len(points)), replace=False)]
+    return points[_sampled_rows(len(points), min(count, len(points)))]
+
+
+@lru_cache(maxsize=8)
+def _sampled_rows(of: int, count: int) -> Array:
+    return np.random.default_rng(0).choice(of, count, replace=False)
 
 
 def drawn_by_place(a: Array, b: Array, count: int, sizes: tuple[float, float] = (1, 1)) -> Array:
     """The rows of about `count` points, by a lot from their coordinates, which span about these `sizes`.
 
     It needs no sort and does not depend on the points' order. The product keeps it out of step with any grid.
+    `b` counts from one of the points, because the place along the axis comes from a sample, and so varies with the order.
     """
     lot = a + 3.1 * sizes[0]
-    lot *= b + 2.3 * sizes[1]
+    lot *= b + (2.3 * sizes[1] - b[a.argmin()])
     lot *= 977.7 / (sizes[0] * sizes[1])
     lot -= np.floor(lot)
     return (lot < count / len(lot)).nonzero()[0]
@@ -55,6 +62,12 @@ def ordering(values: Array) -> Array:
     """A stable sort's order. The unstable sort is several times faster, and is the same without ties."""
     order = np.argsort(values)
     return order if np.diff(values[order]).all() else np.argsort(values, kind="stable")
+
+
+def distinct(values: Array) -> Array:
+    """In ascending order. See `robust.median` for why not numpy's."""
+    ordered = np.sort(values)
+    return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
 
 
 def unit(vectors: Array) -> Array:

@@ -5,17 +5,15 @@ checks job files and Python arguments, and lays out FreeCAD's properties and tas
 """
 
 import dataclasses
-import difflib
 import math
 import numbers
 import re
 import sys
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from functools import cache
 from typing import Any, ClassVar, Literal, Self, TypeVar, dataclass_transform
 
-from flankmap.core.base.bundles import bundle
+from flankmap.core.base.bundles import bundle, dataclass
 from flankmap.core.base.errors import JobError
 from flankmap.core.base.quantities import in_unit
 from flankmap.core.base.records import Json
@@ -167,10 +165,9 @@ def _spelling(text: str) -> str:
 
 def _field(key: Key) -> Field:
     # The catalogues take each key's label and help from its declaration.
-    label, help = (
-        text if isinstance(text, Message) else Message(Template(text, None, {})) for text in (key.label, key.help)
-    )
-    key = dataclasses.replace(key, label=label, help=help)
+    for name, text in (("label", key.label), ("help", key.help)):
+        if not isinstance(text, Message):
+            object.__setattr__(key, name, Message(Template(text, None, {})))
     return dataclasses.field(default=key.default, metadata={"key": key})
 
 
@@ -204,6 +201,8 @@ def other(label: str, help: str, convert: Callable[[Json], object], default: Jso
 
 def unknown(name: str, known: Iterable[str], what: str) -> JobError:
     """The error for a name that is not among the known ones, with the nearest of them. `what` is a message."""
+    import difflib
+
     names, name = list(known), name[:_SHOWN]
     if near := difflib.get_close_matches(name, names, n=1, cutoff=_LIKENESS):
         return JobError(msg('Unknown {what} "{name}". Did you mean "{near}"?', what=what, name=name, near=near[0]))
@@ -212,8 +211,8 @@ def unknown(name: str, known: Iterable[str], what: str) -> JobError:
 
 @dataclass_transform(kw_only_default=True, frozen_default=True)
 def declared(kind: type[Declared]) -> type[Declared]:
-    """Makes a table's keys its fields. All tables share one comparison, which spares compiling it for each at start."""
-    return dataclass(kind, frozen=True, kw_only=True, eq=False, repr=False)
+    """Makes a table's keys its fields."""
+    return dataclass(frozen=True, kw_only=True)(kind)
 
 
 @declared
@@ -221,20 +220,6 @@ class Table:
     """One table of a job, checked on construction."""
 
     table: ClassVar[str]
-
-    def _values(self) -> tuple[object, ...]:
-        return tuple(map(vars(self).__getitem__, self.schema()))
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Table) or type(other) is not type(self):
-            return NotImplemented
-        return self._values() == other._values()
-
-    def __hash__(self) -> int:
-        return hash(self._values())
-
-    def __repr__(self) -> str:
-        return f"{type(self).__qualname__}({', '.join(f'{name}={getattr(self, name)!r}' for name in self.schema())})"
 
     def __post_init__(self) -> None:
         for name, key in self.schema().items():

@@ -14,9 +14,9 @@ _POWERS = np.array([[0, 0, 0, 0, 1], [0, 0, 0, 1, 0], [0, 0, 2, 0, -1], [0, 4, 0
 """The polynomials up to that degree, in falling powers."""
 
 
-def chebyshev(x: Array, degree: int) -> Array:
+def chebyshev(x: Array, degree: int, out: Array | None = None) -> Array:
     """The polynomials of degree 0 to `degree`, along a new first axis: numpy's chebvander without its copies."""
-    waves, twice = np.empty((max(degree, 1) + 1, *x.shape)), 2 * x
+    waves, twice = np.empty((max(degree, 1) + 1, *x.shape)) if out is None else out, 2 * x
     waves[0], waves[1] = 1, x
     for order in range(2, degree + 1):
         np.multiply(twice, waves[order - 1], out=waves[order])

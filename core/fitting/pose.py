@@ -1,10 +1,9 @@
 """Rigid motions."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from flankmap.core.base.arrays import Array, chunks, unit
+from flankmap.core.base.bundles import dataclass
 
 
 def rotation(vectors: Array) -> Array:

@@ -1,6 +1,7 @@
 """Statistics that stray points do not upset."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,16 +11,21 @@ ROUNDING = 1e-7
 """mm. Below this, scatter is rounding and marks no point as stray."""
 MAD_TO_SIGMA = 1.4826
 """A normal distribution's standard deviation over its median absolute deviation."""
+_SORTED = 3000
+"""So few values are sorted faster than several are selected."""
 _MANY, _BRACKET = 1000, 1.5
 """Among more values, the median is first bracketed by a sample's, to three standard errors of its rank."""
 
 
-def median(values: Array) -> float:
-    """As numpy's, in a fraction of its time: it selects once among the likely values, and does not look for NaN."""
+def median(values: Array | Sequence[float]) -> float:
+    """As numpy's, in a fraction of its time: it selects once among the likely values, and does not look for NaN.
+
+    numpy's median, quantile and unique also load its masked arrays, which an inspection does without.
+    """
     count = len(values)
     if not count:
         return math.nan
-    middle, rank = _bracketed(values) if count > _MANY else (np.array(values), count // 2)
+    middle, rank = _bracketed(np.asarray(values)) if count > _MANY else (np.array(values), count // 2)
     middle.partition(rank)
     return float(middle[rank] if count % 2 else (middle[rank] + middle[:rank].max()) / 2)
 
@@ -34,6 +40,17 @@ def _bracketed(values: Array) -> tuple[Array, int]:
         half - int(np.count_nonzero(below)),
     )
     return (middle, rank) if 0 < rank < len(middle) and not np.isnan(some[-1]) else (np.array(values), half)
+
+
+def quantiles(values: Array, *shares: float) -> list[float]:
+    """As numpy's; NaN if any value is."""
+    places = np.multiply(shares, len(values) - 1)
+    ranks = np.array([np.floor(places), np.ceil(places)], np.intp)
+    ordered = np.partition(values, [*ranks.flat, -1]) if len(values) > _SORTED else np.sort(values)
+    if np.isnan(ordered[-1]):
+        return [math.nan] * len(shares)
+    below, above = ordered[ranks]
+    return list(map(float, below + (above - below) * (places % 1)))
 
 
 def scatter_about_zero(residuals: Array) -> float:

@@ -4,10 +4,11 @@ import dataclasses
 import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from pathlib import Path
 
 from flankmap.core.base import keys
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.base.decoding import decode
 from flankmap.core.base.errors import JobError, system_reason
 from flankmap.core.base.files import PathLike, replacing

@@ -1,11 +1,11 @@
 """The design topography of one side of the teeth."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import dataclass
 
 
 class Ramp(NamedTuple):

@@ -6,13 +6,13 @@ on its clockwise side. A half holds its flank, or lies on the root cylinder, or 
 
 import math
 import re
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from flankmap.core.base import keys
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.base.errors import JobError
 from flankmap.core.base.records import Json
 from flankmap.core.languages.message import msg, plural

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
-from flankmap.core.base.bundles import bundle
+from flankmap.core.base.bundles import bundle, dataclass
 from flankmap.core.base.errors import JobError
 from flankmap.core.languages.message import msg
 from flankmap.core.parts.curves import Arc, Curve

@@ -1,10 +1,11 @@
 """The tooth form that gears and involute splines share."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 from flankmap.core.base.arrays import bisect
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.base.errors import JobError
 from flankmap.core.languages.message import msg
 from flankmap.core.parts.curves import LEAST_HALF_TIP

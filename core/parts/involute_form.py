@@ -1,12 +1,12 @@
 """The dimensions and the flank of involute teeth, from which their root follows."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.parts.curves import Involute
 
 

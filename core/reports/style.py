@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.base.errors import FlankMapError
 from flankmap.core.languages.catalogue import LANGUAGES
 from flankmap.core.languages.message import msg

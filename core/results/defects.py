@@ -1,8 +1,8 @@
 """Local defects and damaged teeth, as records."""
 
-from dataclasses import dataclass
 from enum import StrEnum
 
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.languages.message import msg
 from flankmap.core.results.verdict import Verdict
 

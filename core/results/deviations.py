@@ -1,12 +1,12 @@
 """Every point's deviation from the nominal surface."""
 
 import operator
-from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.parts.geometry import Region
 
 

@@ -1,8 +1,8 @@
 """What a virtual composite GO gauge found on a spline."""
 
-from dataclasses import dataclass
 from enum import StrEnum
 
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.languages.message import msg
 
 

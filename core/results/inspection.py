@@ -1,10 +1,11 @@
 """The result of an inspection."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, field
 
 from flankmap.core.alignment.align import Alignment
 from flankmap.core.alignment.contact import Target
 from flankmap.core.base.arrays import UM
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.base.records import Json, to_json
 from flankmap.core.fitting.pose import Pose
 from flankmap.core.job.job import Job

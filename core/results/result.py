@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import ClassVar
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.base.records import Json
 from flankmap.core.base.version import __version__
 from flankmap.core.job.identity import Identity

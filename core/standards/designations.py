@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import field
 
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.base.errors import JobError
 from flankmap.core.languages.message import msg
 from flankmap.core.standards import sae_j499
