@@ -11,13 +11,18 @@ from flankmap.core.base.errors import FlankMapError
 from flankmap.core.base.files import Batch
 from flankmap.core.cli.console import BAD_INPUT, check_table, write
 from flankmap.core.cli.parser import make_parser
-from flankmap.core.cli.process import tune_process
+from flankmap.core.cli.process import fetch_heap, tune_process
 from flankmap.core.reports.style import report_style
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Without `argv`, the process is the command's own."""
+    end_with = tune_process() if argv is None else None
     with redirect_stdout(_legible(sys.stdout)), redirect_stderr(_legible(sys.stderr)):
-        return _run(argv)
+        status = _run(argv)
+    if end_with:
+        end_with(status)
+    return status
 
 
 def _legible(stream: TextIO) -> TextIO:
@@ -34,10 +39,10 @@ def _legible(stream: TextIO) -> TextIO:
 
 
 def _run(argv: Sequence[str] | None) -> int:
-    arguments = make_parser().parse_args(argv)
+    arguments = make_parser(sys.argv[1:] if argv is None else argv).parse_args(argv)
     try:
         if argv is None:
-            tune_process()
+            fetch_heap(getattr(arguments, "files", ()))
         check_table(arguments)
         # A table belongs to the other results: if it is locked, they stay as they were too.
         arguments.outputs = Batch(gathering=bool(getattr(arguments, "table", None)))
