@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,10 +20,11 @@ from flankmap.core.alignment.orientation import file_turn_kept, numbered, uprigh
 from flankmap.core.alignment.polish import polish
 from flankmap.core.alignment.teeth_fit import TeethFit, Window, fit_teeth
 from flankmap.core.base.arrays import Array, sample
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.base.errors import MismatchError, PointsError
 from flankmap.core.base.progress import checkpoint
 from flankmap.core.fitting.pose import Pose
-from flankmap.core.fitting.robust import principal_axes
+from flankmap.core.fitting.robust import median, principal_axes
 from flankmap.core.job.measurement import Measurement
 from flankmap.core.languages.message import msg, plural
 from flankmap.core.parts.geometry import Geometry
@@ -36,7 +37,7 @@ class Alignment:
 
     pose: Pose
     datum: str
-    ends: Ends = Ends()  # noqa: RUF009
+    ends: Ends = Ends()
     eccentricity: float | None = None
     """mm from the datum's axis to the teeth's own, at mid length; None where that is not known."""
     axis_uncertainty: float = 0.0
@@ -163,7 +164,7 @@ def _placed_along_axis(
         points[: _ROUGH_HEIGHT_SAMPLE if rough and not geometry.curved_along else _HEIGHT_SAMPLE], pose
     )
     heights = contact.local[contact.on_mid_flank, 2]
-    rise = geometry.length / 2 - (float(np.median(heights)) if len(heights) else 0)
+    rise = geometry.length / 2 - (median(heights) if len(heights) else 0)
     fit = _refitted(target, points, pose.screwed(rise, geometry.twist * rise), None, keep_axis, rough)
     for _ in range(2 if geometry.curved_along else 1):
         ends = find_end_faces(fit)
@@ -171,7 +172,8 @@ def _placed_along_axis(
         ends = ends.raised(rise)
         window = ends.window(target, fit)
         pose = fit.pose.screwed(rise, geometry.twist * rise)
-        fit = fit_teeth(target, points, pose, window, keep_axis, rough) or _refitted(
+        first = None if geometry.curved_along or geometry.design is not None else fit.contact.screwed(rise)
+        fit = fit_teeth(target, points, pose, window, keep_axis, rough, first) or _refitted(
             target, points, pose, None, keep_axis
         )
     return fit, ends, window, notes

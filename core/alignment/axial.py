@@ -1,14 +1,13 @@
 """Where along the axis the teeth lie. Flanks cannot say: they slide along themselves."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from flankmap.core.alignment.contact import Contact, Target
 from flankmap.core.alignment.design_height import design_rise
 from flankmap.core.alignment.teeth_fit import STRAY, TeethFit, Window
-from flankmap.core.base.arrays import Array
-from flankmap.core.fitting.robust import centre_and_scatter, densest
+from flankmap.core.base.arrays import Array, distinct
+from flankmap.core.base.bundles import dataclass
+from flankmap.core.fitting.robust import centre_and_scatter, densest, median, quantiles
 from flankmap.core.languages.message import msg
 
 _FACE_CLEARANCE, _MOST_CLEARANCE = 5, 0.1
@@ -40,7 +39,7 @@ _EXTENT = (0.03, 0.97)
 
 
 def _flank_extent(fit: TeethFit) -> tuple[float, float]:
-    low, high = np.quantile(fit.contact.foot[fit.matching, 2], _EXTENT)
+    low, high = quantiles(fit.contact.foot[fit.matching, 2], *_EXTENT)
     return float(low), float(high)
 
 
@@ -107,7 +106,7 @@ def _plane(contact: Contact, solid: Array, hollow: Array, width: float, span: fl
     level = (z >= start) & (z <= start + width)
     background = (solid.sum() - count) * width / span
     spread = float(contact.radius[solid & level].std()) / contact.target.geometry.depth
-    faced, measured = (len(np.unique(contact.found.tooth[rows])) for rows in (solid & level, contact.on_mid_flank))
+    faced, measured = (len(distinct(contact.found.tooth[rows])) for rows in (solid & level, contact.on_mid_flank))
     if (
         count < _FACE_POINTS + _ABOVE_BACKGROUND * background
         or spread < _LEAST_RADIAL_SPREAD
@@ -115,7 +114,7 @@ def _plane(contact: Contact, solid: Array, hollow: Array, width: float, span: fl
         or (hollow & level).sum() > _MOST_HOLLOW * count
     ):
         return None
-    return float(np.median(z[solid & level]))
+    return median(z[solid & level])
 
 
 _TOO_LONG = 1.05
@@ -180,8 +179,8 @@ def _from_free_end(fit: TeethFit) -> float | None:
     """Teeth that are too long and run out at one end count from the other. None for any others."""
     contact, geometry = fit.contact, fit.contact.target.geometry
     z, height = contact.foot[fit.matching, 2], geometry.sense * contact.foot_radius[fit.matching]
-    deep = z[height <= np.quantile(height, _DEEP_SHARE)]
-    (low, high), (deep_low, deep_high) = np.quantile(z, _VERY_ENDS), np.quantile(deep, _VERY_ENDS)
+    deep = z[height <= quantiles(height, _DEEP_SHARE)[0]]
+    (low, high), (deep_low, deep_high) = quantiles(z, *_VERY_ENDS), quantiles(deep, *_VERY_ENDS)
     if high - low <= geometry.length + contact.target.end_margin or len(deep) < _DEEP_POINTS:
         return None
     below, above = deep_low - low, high - deep_high

@@ -8,6 +8,7 @@ from flankmap.core.alignment.form import LAND_POINTS
 from flankmap.core.alignment.teeth_fit import TeethFit
 from flankmap.core.base.arrays import UM
 from flankmap.core.base.errors import PointsError
+from flankmap.core.fitting.robust import median
 from flankmap.core.languages.message import msg
 from flankmap.core.parts.geometry import Region
 
@@ -63,7 +64,7 @@ def ambiguities(fit: TeethFit, swappable: bool) -> list[str]:
             )
         )
     roots = contact.deviation[contact.on(Region.ROOT) | contact.on(Region.FILLET)]
-    if len(roots) >= LAND_POINTS and np.median(roots) - fit.bands.centre > _SHALLOW_ROOTS * depth:
+    if len(roots) >= LAND_POINTS and median(roots) - fit.bands.centre > _SHALLOW_ROOTS * depth:
         notes.append(
             msg(
                 "The roots are much shallower than nominal, as the tips of the mating part would be. Check "

@@ -1,12 +1,13 @@
 """Points set against the part in one pose."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
 from flankmap.core.base.bundles import bundle
-from flankmap.core.fitting.pose import Pose
+from flankmap.core.fitting.pose import Pose, rotation
 from flankmap.core.parts.distance import Nearest, nearest
 from flankmap.core.parts.geometry import FLANK, Geometry, Region
 
@@ -67,6 +68,15 @@ class Contact:
     @cached_property
     def near(self) -> Array:
         return np.abs(self.deviation) <= self.target.limit
+
+    def screwed(self, rise: float) -> "Contact":
+        """With the points raised along the lead, which changes no distance to teeth that are alike at all heights."""
+        turn = rotation(np.array([0, 0, self.target.geometry.twist * rise])).T
+        return Contact(
+            self.target,
+            self.local @ turn + np.array([0, 0, rise]),
+            replace(self.found, normal=self.found.normal @ turn),
+        )
 
     def on(self, region: Region) -> Array:
         """Points near a region of the outline; FLANK stands for both flanks."""

@@ -63,7 +63,9 @@ class DistanceField:
         column = np.abs(angle) / self._steps[1]
         near_row = np.clip(np.rint(row), 0, _ROWS - 1)
         near_column = np.minimum(np.floor(column), _COLUMNS - 1)
-        deviation, radial, tangential, flank = self._table[:, (near_row * _COLUMNS + near_column).astype(np.intp)]
+        deviation, radial, tangential, flank = self._table.take(
+            (near_row * _COLUMNS + near_column).astype(np.intp), axis=1
+        )
         deviation += radial * (row - near_row) * self._steps[0]
         deviation += tangential * (column - near_column - 0.5) * self._steps[1] * radius
         deviation[np.abs(row - near_row) > 1] = self.depth

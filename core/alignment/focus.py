@@ -6,6 +6,7 @@ from flankmap.core.alignment.contact import Target
 from flankmap.core.alignment.field import distance_field
 from flankmap.core.base.arrays import LONG_CHUNK, Array, chunks, sample
 from flankmap.core.fitting.pose import Pose
+from flankmap.core.fitting.robust import median
 
 _GLANCE, _SAMPLE = 3000, 30_000
 """Points that tell whether the teeth are swamped, and points of their ring that tell by what."""
@@ -55,7 +56,7 @@ def focused(target: Target, points: Array, pose: Pose) -> Array:
     if hits[first : last + 1].sum() < _FEWEST_ON_FLANKS:
         return points
     beside = step * np.maximum(first - np.arange(count), np.arange(count) - last)
-    usual = np.maximum(_ABOVE_USUAL * np.median(misses[first : last + 1]) + _BY_CHANCE, (1 - _PURE) * hits)
+    usual = np.maximum(_ABOVE_USUAL * median(misses[first : last + 1]) + _BY_CHANCE, (1 - _PURE) * hits)
     own = (beside <= 0) & (misses <= usual)
     near = beside < max(geometry.length - step * (last - first), 0) + geometry.depth / 2 + target.probe_radius
     index = sliced(z)

@@ -8,6 +8,7 @@ from flankmap.core.alignment.axial import find_end_faces
 from flankmap.core.alignment.locate import Match
 from flankmap.core.base.arrays import UM
 from flankmap.core.base.errors import MismatchError
+from flankmap.core.fitting.robust import median
 from flankmap.core.languages.message import joined, msg
 from flankmap.core.parts.geometry import Geometry, Region
 
@@ -138,7 +139,7 @@ def _is_mate(match: Match) -> bool:
     excess = [
         contact.deviation[beside & np.isin(regions, kinds)] for kinds in (Region.TIP, (Region.ROOT, Region.FILLET))
     ]
-    clearance = min(float(np.median(values)) if len(values) >= LAND_POINTS else 0.0 for values in excess)
+    clearance = min(median(values) if len(values) >= LAND_POINTS else 0.0 for values in excess)
     both_in_excess = (
         clearance > _LEAST_CLEARANCE * geometry.depth and abs(fit.bands.centre) < _FLANKS_IN_PLACE * clearance
     )

@@ -15,11 +15,11 @@ from flankmap.core.alignment.numbering import fitting_gaps
 from flankmap.core.alignment.search import best_poses, clear_pose
 from flankmap.core.alignment.sieve import sieved
 from flankmap.core.alignment.teeth_fit import FLANK_POINTS, TeethFit, fit_teeth
-from flankmap.core.base.arrays import Array, sample
+from flankmap.core.base.arrays import Array, distinct, sample
 from flankmap.core.base.bundles import bundle
 from flankmap.core.base.progress import checkpoint
 from flankmap.core.fitting.pose import Pose
-from flankmap.core.fitting.robust import centre_and_scatter, group_medians, principal_axes
+from flankmap.core.fitting.robust import centre_and_scatter, group_medians, principal_axes, quantiles
 from flankmap.core.languages.message import msg
 
 MIN_POINTS = 16
@@ -74,7 +74,7 @@ class Match:
     def of(cls, fit: TeethFit) -> "Match":
         contact, target = fit.contact, fit.contact.target
         geometry, z = target.geometry, contact.local[:, 2]
-        low, high = np.quantile(z[fit.used], _MEASURED_STRETCH)
+        low, high = quantiles(z[fit.used], *_MEASURED_STRETCH)
         margin = target.end_margin + target.probe_radius
         on_end = np.zeros(len(z), bool)
         for face in find_end_faces(fit).faces:
@@ -85,7 +85,7 @@ class Match:
         on_surface = np.where(contact.on_mid_flank, close | fit.used, contact.near)
         ring = distance_field(geometry, target.probe_radius).in_ring(contact.radius)
         ring &= ((z >= low - SAME_HEIGHT) & (z <= high + SAME_HEIGHT) & ~on_end) | fit.used
-        roughness, flanks = fit.scatter / geometry.depth, len(np.unique(contact.flank_number[fit.used]))
+        roughness, flanks = fit.scatter / geometry.depth, len(distinct(contact.flank_number[fit.used]))
         if (own := _roughness_as_scrap(fit, flanks, ring)) is not None:
             roughness, on_surface = min(roughness, own), contact.near
         return cls(

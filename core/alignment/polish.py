@@ -61,27 +61,27 @@ def _clear_cases(points: Array, fit: TeethFit, window: Window, about: Array, par
     target, bands = fit.contact.target, fit.bands
     field, ball = near_field(target.geometry), target.probe_radius
     (middle, half), local = target.mid_flank, fit.pose.columns(points[part])
-    outside = np.einsum("ij,ij->j", local[:2], local[:2])
-    np.sqrt(outside, out=outside)
-    _beyond(outside, middle, half)
-    np.maximum(outside, _beyond(local[2].copy(), sum(window) / 2, (window[1] - window[0]) / 2), out=outside)
+    (low, high), reach = window, min(bands.widest, target.limit) + ball
+    square = np.einsum("ij,ij->j", local[:2], local[:2])
     # Of a whole part, most points are plainly no flank's, and need not be folded.
-    rows = np.flatnonzero(outside < min(bands.widest, target.limit) + ball)
-    (x, y, z), outside = local.take(rows, axis=1), outside.take(rows)
-    del local
+    near = (square > max(middle - half - reach, 0) ** 2) & (square < (middle + half + reach) ** 2)
+    rows = np.flatnonzero(near & (local[2] > low - reach) & (local[2] < high + reach))
+    x, y, z = local.take(rows, axis=1)
+    del local, square
     fold = field.fold(x, y, z)
     distance, segment = field.distance(fold, FLANK)
     deviation = distance - ball if ball else distance
-    outside += np.abs(distance)
-    clear = (outside < 0) & (np.abs(deviation, out=outside) < target.limit)
-    used = clear & bands.hold(deviation, 2 * fold.tooth + fold.anticlockwise)
+    outside = np.maximum(_beyond(fold.radius, middle, half), _beyond(z, (low + high) / 2, (high - low) / 2))
+    # A point's foot lies on its own side of the zone's border, unless that is nearer than the flank.
+    clear = (np.abs(outside) > np.abs(distance)) & (np.abs(deviation) < target.limit)
+    used = clear & (outside < 0) & bands.hold(deviation, 2 * fold.tooth + fold.anticlockwise)
 
     # The step is a fraction of a micrometre, so single precision is ample for its equations.
     terms = np.empty((8, len(rows)), np.float32)
-    terms[0], terms[5], terms[2] = field.slopes(fold, segment, FLANK)
+    radial, terms[5], terms[2] = field.slopes(fold, segment, FLANK)
     x, y, z, radius = (own.astype(np.float32) for own in (x, y, z, fold.radius))
     z -= np.float32(about[2])
-    radial, turning = terms[0] / radius, terms[5] / (radius * radius)
+    radial, turning = radial / radius, terms[5] / (radius * radius)
     np.subtract(radial * x, turning * y, out=terms[0])
     np.add(radial * y, turning * x, out=terms[1])
     np.subtract(y * terms[2], z * terms[1], out=terms[3])
@@ -93,12 +93,12 @@ def _clear_cases(points: Array, fit: TeethFit, window: Window, about: Array, par
     products = np.zeros((8, 8))
     for piece in chunks(len(rows), _SMALL_PRODUCT):
         products[:, :7] += terms[:, piece] @ terms[:7, piece].T
-    return products, part.start + rows[~clear]
+    return products, part.start + rows.take(np.flatnonzero(~clear))
 
 
 def _beyond(values: Array, middle: float, half: float) -> Array:
-    """In place: how far they lie outside a span."""
-    values -= middle
-    np.abs(values, out=values)
-    values -= half
-    return values
+    """How far they lie outside a span."""
+    away = values - middle
+    np.abs(away, out=away)
+    away -= half
+    return away

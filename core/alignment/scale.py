@@ -13,6 +13,7 @@ from flankmap.core.alignment.sieve import sieved
 from flankmap.core.alignment.survey import sure_survey
 from flankmap.core.base.arrays import Array, sample
 from flankmap.core.fitting.pose import Pose
+from flankmap.core.fitting.robust import median
 from flankmap.core.parts.geometry import Region
 
 _LEAST, _MOST = 0.002, 0.03
@@ -54,7 +55,7 @@ def scale_in(target: Target, points: Array, pose: Pose, scale: float = 1.0) -> f
         if settled:
             break
         if match := match_at(scaled(target, scale), few[:MATCH_SAMPLE] / scale, pose):
-            middle = np.median(match.fit.contact.local[match.fit.used, 2])
+            middle = median(match.fit.contact.local[match.fit.used, 2])
             rise = target.geometry.length / 2 - float(middle)
             pose = match.fit.pose.screwed(rise, target.geometry.twist * rise)
     agreeing = np.abs(scales - scale).max() < _AGREEING * abs(scale - 1)
@@ -69,7 +70,7 @@ def _changes(contact: Contact, reach: float) -> list[float]:
     foot, deviation = contact.foot, contact.deviation
     # A surface that grows by a share moves along its normal by that share of this lever.
     lever = (contact.found.normal[:, :2] * foot[:, :2]).sum(axis=1)
-    inner = np.abs(foot[:, 2] - np.median(foot[rows, 2])) <= _INNER_LENGTH * geometry.length
+    inner = np.abs(foot[:, 2] - median(foot[rows, 2])) <= _INNER_LENGTH * geometry.length
     regions = geometry.regions(contact.found.segment, contact.found.side)
     lands = []
     for kinds in (Region.TIP, (Region.ROOT, Region.FILLET)):
@@ -77,12 +78,12 @@ def _changes(contact: Contact, reach: float) -> list[float]:
             np.isin(regions, kinds) & inner & (np.abs(deviation) < reach) & (np.abs(lever) > 0.7 * contact.foot_radius)
         )
         if own.sum() >= LAND_POINTS:
-            lands.append(float(np.median(deviation[own] / lever[own])))
+            lands.append(median(deviation[own] / lever[own]))
     rows = rows & inner
     side = contact.found.side[rows]
     if rows.sum() < _FLANK_POINTS or np.ptp(side) == 0:
         return []
-    thickness = float(np.mean([np.median((deviation[rows] / lever[rows])[side == one]) for one in (-1, 1)]))
+    thickness = float(np.mean([median((deviation[rows] / lever[rows])[side == one]) for one in (-1, 1)]))
     if geometry.involute is None:
         return [thickness, *lands] if len(lands) == 2 else []
     if lever[rows].std() < _PROFILE_SPREAD * geometry.depth:

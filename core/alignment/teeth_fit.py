@@ -49,8 +49,12 @@ class Bands:
         deviation, flanks = contact.deviation[usable], contact.flank_number[usable]
         count = 2 * contact.target.geometry.teeth
         centre, scatter = centre_and_scatter(deviation)
+        held = np.ones(len(deviation), bool)
         for _ in range(_TRIMMINGS):
-            centre, scatter = centre_and_scatter(deviation[np.abs(deviation - centre) <= STRAY * scatter])
+            before, held = held, np.abs(deviation - centre) <= STRAY * scatter
+            if (held == before).all():
+                break
+            centre, scatter = centre_and_scatter(deviation[held])
         centres = group_medians(deviation, flanks, count)
         scatters = MAD_TO_SIGMA * group_medians(np.abs(deviation - centres[flanks]), flanks, count)
         # A flank of its own needs enough points, and they must agree: strays alone do not.
@@ -186,16 +190,18 @@ def fit_teeth(
     window: Window | None = None,
     keep_axis: bool = False,
     rough: bool = False,
+    first: Contact | None = None,
 ) -> TeethFit | None:
     """Refine a pose that is already close. None if no points lie on flanks.
 
     Without a `window` of heights, it takes the stretch of the part's length that holds the most flank points.
     A `rough` fit stops within the points' scatter, for a caller that goes on to more of them.
+    `first` is their contact in that pose, where the caller has it.
     """
     geometry = target.geometry
     planar, bands, used = False, None, np.empty(0, bool)
     for iteration in range(_MOST_STEPS):
-        contact = target.contact(points, pose)
+        contact = first if first and not iteration else target.contact(points, pose)
         inside, usable = usable_points(contact, window or _fullest_window(contact))
         if not usable.any():
             return None
@@ -259,9 +265,11 @@ _NO_LIFT = 1e-7
 
 def _section(geometry: Geometry, local: Array) -> tuple[Array, Array] | None:
     """If the points lie in one plane across the axis: their centroid, and which of them are no strays."""
-    height = np.abs(local[:, 2] - median(local[:, 2]))
+    height, level = np.abs(local[:, 2] - median(local[:, 2])), np.empty(0, bool)
     for _ in range(_PLANE_ROUNDS):
-        level = height <= _OFF_PLANE_MEDIANS * median(height) + _OFF_PLANE_DEPTHS * geometry.depth
+        before, level = level, height <= _OFF_PLANE_MEDIANS * median(height) + _OFF_PLANE_DEPTHS * geometry.depth
+        if np.array_equal(level, before):
+            break
         centroid, spread, directions = principal_axes(local[level])
         height = np.abs((local - centroid) @ directions[0])
     thin = spread[0] < min(

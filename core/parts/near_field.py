@@ -129,7 +129,7 @@ class NearField:
             unsure |= size > (end - start) / 2
         else:
             unsure |= (along - size < start) | (along + size > end)
-        distance[unsure] = np.nan
+        distance[unsure.nonzero()[0]] = np.nan
         return distance
 
     def _on_design(self, turned: Array, radius: Array, z: Array, anticlockwise: Array) -> Array:
@@ -146,9 +146,9 @@ class NearField:
     def slopes(self, points: Fold, segment: Array, only: Region) -> tuple[Array, Array, Array]:
         """The change of the distance per mm of radius, per radian of the true angle, and per mm of height.
 
-        They mean nothing for a point that is not on `only`.
+        They are in single precision, and mean nothing for a point that is not on `only`.
         """
-        radial, turning = np.zeros(len(segment)), np.zeros(len(segment))
+        radial, turning = np.zeros((2, len(segment)), np.float32)
         wanted = [index for index, entry in enumerate(self.geometry.outline) if entry.region == only]
         for index in wanted:
             rows = slice(None) if len(wanted) == 1 else np.flatnonzero(segment == index)
@@ -163,7 +163,7 @@ class NearField:
                 radial[rows] = (function(radius + _STEP, angle) - distance) * (1 / _STEP)
                 turning[rows] = (function(radius, angle + _STEP / self._arm) - distance) * (self._arm / _STEP)
         axial = turning * self.geometry.crown_slope(points.z) if self.geometry.crowning else 0
-        turning *= 2.0 * points.anticlockwise - 1
+        turning *= 2 * points.anticlockwise.view(np.int8) - 1
         return radial, turning, axial - self.geometry.twist * turning
 
     def _function(self, index: int) -> Distance:

@@ -1,10 +1,9 @@
 """What a reader is told, and the points as it returns them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from flankmap.core.base.arrays import Array
-from flankmap.core.base.bundles import bundle
+from flankmap.core.base.bundles import bundle, dataclass
 from flankmap.core.base.errors import PointsError
 from flankmap.core.languages.message import msg, plural
 from flankmap.core.points.readings import Readings

@@ -3,11 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.base.errors import PointsError
 from flankmap.core.base.records import Json
 from flankmap.core.languages.message import msg, plural
@@ -31,10 +31,8 @@ _ROLE_WORDS = {
     "angle": "angle a phi φ theta θ winkel polarwinkel угол фи",
 }
 _ROLE_OF = {word: role for role, words in _ROLE_WORDS.items() for word in words.split()}
-_MEASURED = re.compile(r"act(ual)?|meas(ured)?|ist(wert)?|mess(wert)?|gemessen|изм\w*|факт\w*")
-_NEUTRAL = re.compile(
-    r"coord\w*|koord\w*|коорд\w*|pos\w*|points?|punkt|точк\w|values?|wert|axis|achse|ось|polar|полярный|в|\d"
-)
+_MEASURED = r"act(ual)?|meas(ured)?|ist(wert)?|mess(wert)?|gemessen|изм\w*|факт\w*"
+_NEUTRAL = r"coord\w*|koord\w*|коорд\w*|pos\w*|points?|punkt|точк\w|values?|wert|axis|achse|ось|polar|полярный|в|\d"
 _ENOUGH_ROWS = 10
 """In fewer rows, a column may be whole or ascending by chance."""
 _UNIT_LENGTH = 0.02
@@ -67,8 +65,8 @@ def unit_in(heading: str) -> str | None:
 
 def _role(heading: str) -> tuple[str, bool] | None:
     """A heading's role, and whether it says that the values are measured."""
-    words = [word for word in _words(heading) if word not in UNIT_OF and not _NEUTRAL.fullmatch(word)]
-    plain = [word for word in words if not _MEASURED.fullmatch(word)]
+    words = [word for word in _words(heading) if word not in UNIT_OF and not re.fullmatch(_NEUTRAL, word)]
+    plain = [word for word in words if not re.fullmatch(_MEASURED, word)]
     return (_ROLE_OF[plain[0]], plain != words) if len(plain) == 1 and plain[0] in _ROLE_OF else None
 
 

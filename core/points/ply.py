@@ -3,7 +3,7 @@
 import io
 import struct
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
@@ -11,6 +11,7 @@ from typing import BinaryIO
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.base.errors import PointsError
 from flankmap.core.languages.message import msg
 from flankmap.core.points.cloud import Cloud, check_count, cut_off
@@ -40,7 +41,7 @@ _MOST_PROPERTIES = 500
 """Of one element. The richest real vertices have about 60."""
 
 
-@dataclass
+@dataclass()
 class _Element:
     name: str
     count: int

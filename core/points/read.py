@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from flankmap.core.base.arrays import Array, chunks
+from flankmap.core.base.arrays import Array
 from flankmap.core.base.decoding import decode
 from flankmap.core.base.errors import PointsError, system_reason
 from flankmap.core.base.files import PathLike
@@ -115,7 +115,7 @@ def check_points(points: Array) -> None:
     if not len(points):
         raise PointsError(msg("it has no points. Export the points again."))
     # NaN fails both comparisons.
-    if not all(points[rows].min() > -HUGE and points[rows].max() < HUGE for rows in chunks(len(points))):
+    if not (points.min() > -HUGE and points.max() < HUGE):
         bad = np.flatnonzero(~(np.abs(points) < HUGE).all(axis=1))
         raise PointsError(
             plural(

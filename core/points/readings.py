@@ -2,9 +2,10 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, field
 from enum import StrEnum
 
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.base.records import Json
 
 _FLANK_WORDS = {"left": "left l links лев левая левый", "right": "right r rechts прав правая правый"}
@@ -34,7 +35,7 @@ class RecordedTrace:
     values: list[float | None]
 
 
-@dataclass
+@dataclass()
 class Readings:
     traces: list[RecordedTrace] = field(default_factory=list)
     tables: dict[str, dict[int, float]] = field(default_factory=dict)

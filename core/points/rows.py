@@ -8,7 +8,7 @@ from typing import BinaryIO, TextIO
 
 import numpy as np
 
-from flankmap.core.base.arrays import CHUNK, Array, chunks
+from flankmap.core.base.arrays import LONG_CHUNK, Array, chunks
 from flankmap.core.base.decoding import encoding_of
 from flankmap.core.base.errors import PointsError
 from flankmap.core.languages.message import Message, msg, plural
@@ -107,24 +107,17 @@ def binary_rows(stream: BinaryIO, size: int, count: int, record: np.dtype, names
     check_count(count)
     if (held := max(size - stream.tell(), 0) // record.itemsize) < count:
         raise too_few(count, held)
-    points = np.empty((count, 3))
-    step = max(1, 48 * CHUNK // record.itemsize)
-    kind = record[names[0]]
-    packed = record == np.dtype([(name, kind) for name in names])
-    as_stored, buffer = packed and kind == points.dtype, np.empty(step, record)
+    # A coordinate at a time, which makes turning the points three times as fast.
+    points, step = np.empty((count, 3), order="F"), max(1, 24 * LONG_CHUNK // record.itemsize)
+    buffer = np.empty(min(step, count), record)
     for first in range(0, count, step):
         target = points[first : first + step]
-        block = target.view(record)[:, 0] if as_stored else buffer[: len(target)]
+        block = buffer[: len(target)]
         if stream.readinto(block.view(np.uint8).data) != block.nbytes:  # type: ignore[attr-defined]
             raise too_few(count, first)
-        if as_stored:
-            continue
         with np.errstate(invalid="ignore"):
-            if packed:
-                target[:] = block.view(kind).reshape(-1, 3)
-            else:
-                for axis, name in enumerate(names):
-                    target[:, axis] = block[name]
+            for axis, name in enumerate(names):
+                target[:, axis] = block[name]
     return points
 
 

@@ -2,6 +2,8 @@
 
 import warnings
 
+import numpy as np
+
 from flankmap.core.base.arrays import Array
 from flankmap.core.base.files import PathLike
 from flankmap.core.inspection.drawing import DrawingTable, drawing_table
@@ -66,7 +68,7 @@ def read_points(path: PathLike, measurement: Measurement | None = None) -> Array
     (1680, 3)
     """
     options = measurement or Measurement()
-    return in_millimetres(read_cloud(path, options.text_options), options)
+    return np.ascontiguousarray(in_millimetres(read_cloud(path, options.text_options), options))
 
 
 def inspect(
