@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
 from flankmap.core.base.arrays import UM, Array
-from flankmap.core.fitting.robust import scatter_about_zero
+from flankmap.core.base.bundles import dataclass
+from flankmap.core.fitting.robust import median, scatter_about_zero
 from flankmap.core.surface import edges, local, uneven
 from flankmap.core.surface.patchy import PatchyScatter
 from flankmap.core.surface.sheet import Edge, Grid, Sheet, SheetPoints
@@ -59,6 +60,10 @@ class Draft:
             self.points = self.points.take(rows)
             self.cells, self.residual = self.cells.take(rows), self.residual.take(rows)
 
+    def kept_counts(self, grid: Grid) -> Array:
+        """`counts` has the points of broken edges too."""
+        return self.counts if self.counts.sum() == len(self.cells) else grid.sums(self.cells)
+
     def mark(self, smooth: Smooth, residual: Array, spread: float, noise: float) -> None:
         self.smooth, self.residual, self.noise = smooth, residual, noise
         self.scatter = max(spread, noise, _LEAST_SCATTER)
@@ -75,6 +80,11 @@ class Draft:
         """A point that lies so far inside the form may be a broken edge's."""
         return max(self.threshold, SLIGHT * self.gross)
 
+    @property
+    def sunk(self) -> Array:
+        """The residuals in µm. A chamfer's slope passes for wider scatter, and would hide behind its own gains."""
+        return self.residual if self.gains is None else self.residual * self.gains.take(self.cells)
+
     def beyond(self, sign: int) -> Array:
         return self.residual > self.threshold if sign > 0 else self.residual < -self.threshold
 
@@ -86,7 +96,7 @@ def draft_of(grid: Grid, points: SheetPoints, scanned: bool) -> Draft:
     smooth = fit_smooth(
         sheet.position(sound.s), sound.z, sound.deviation, core, sheet.form_sizes, gross, scanned, level
     )
-    residual = points.deviation - smooth(sheet.position(points.s), points.z)
+    residual = points.deviation - (smooth.terms[0] if smooth.flat else smooth(sheet.position(points.s), points.z))
     counts = grid.sums(cells)
     scatter = max(local.scatter_of(grid, cells, residual, counts), _LEAST_SCATTER)
     threshold = _threshold(scatter, len(cells), gross)
@@ -109,7 +119,7 @@ def _pool_scatter(drafts: Sequence[Draft]) -> None:
     """The faces of a part were measured alike, and together they tell the scatter better than each alone."""
     rich = [draft.scatter for draft in drafts if len(draft.residual) >= FEW]
     if rich:
-        usual = float(np.median(rich))
+        usual = median(rich)
     else:
         spare = sum(draft.smooth.spare for draft in drafts)
         # Where the form passes through every point, nothing shows the scatter.
@@ -124,7 +134,7 @@ def _pool_scatter(drafts: Sequence[Draft]) -> None:
 
 
 def _even_out(grid: Grid, drafts: Sequence[Draft]) -> None:
-    usual = float(np.median([draft.scatter for draft in drafts]))
+    usual = median([draft.scatter for draft in drafts])
     gains = uneven.scatter_gains(grid, [(draft.cells, draft.residual) for draft in drafts], usual)
     if gains is not None:
         for draft in drafts:
@@ -137,24 +147,26 @@ def _threshold(scatter: float, count: int, gross: float) -> float:
 
 def trim_edges(grid: Grid, drafts: Sequence[Draft]) -> dict[Edge, float]:
     """Drops the points of broken edges. Returns the depth of those breaks that reach too far into all faces."""
-    sheet, lows = grid.sheet, [draft.residual < -draft.low for draft in drafts]
+    sheet, sunk = grid.sheet, [draft.sunk for draft in drafts]
+    lows = [own < -draft.low for draft, own in zip(drafts, sunk, strict=True)]
     shared, with_rim = edges.shared_breaks(
         grid, [d.cells for d in drafts], lows, [d.residual < -_STEEP * d.gross for d in drafts]
     )
     common, overruns = _common_breaks(sheet, drafts, lows) if any(low.any() for low in lows) else ({}, {})
-    for draft, low in zip(drafts, lows, strict=True):
-        draft.broken, inside = shared.copy(), with_rim.take(draft.cells)
-        for edge in sheet.edges if low.any() else ():
+    rimmed = with_rim.any()
+    for draft, residual, low in zip(drafts, sunk, lows, strict=True):
+        draft.broken, inside = shared.copy(), with_rim.take(draft.cells) if rimmed else np.zeros(len(low), bool)
+        for edge in sheet.edges if np.count_nonzero(low) >= (1 if any(common.values()) else edges.FEWEST) else ():
             if depth := max(edges.own_break(sheet, edge, draft.points, low), common[edge]):
                 step = grid.steps[edge.axis]
                 inward = sheet.inward(edge, draft.points.s, draft.points.z)
                 draft.onsets[edge] = min(
-                    depth + edges.run_in(depth - inward[low], draft.residual[low], draft.low), edge.depth
+                    depth + edges.run_in(depth - inward[low], residual[low], draft.low), edge.depth
                 )
                 draft.broken |= sheet.inward(edge, grid.s[:, None], grid.z) < depth - step / 2
                 inside |= inward <= min(_BREAK_MARGIN * depth, depth + step, edge.depth)
         # A burr on a broken edge still counts.
-        draft.keep(~(inside & draft.beyond(-1)))
+        draft.keep(~(inside & (residual < -draft.threshold)))
     return overruns
 
 
@@ -162,7 +174,10 @@ def _common_breaks(
     sheet: Sheet, drafts: Sequence[Draft], lows: Sequence[Array]
 ) -> tuple[dict[Edge, float], dict[Edge, float]]:
     """A narrow chamfer leaves few points on each face, but shows on all of them together."""
-    points = SheetPoints(*map(np.concatenate, zip(*(draft.points for draft in drafts), strict=True)))
+    each, rows = [draft.points for draft in drafts], [low.nonzero()[0] for low in lows]
+    if not any(edges.may_be_broken(sheet, edge, each, rows) for edge in sheet.edges):
+        return dict.fromkeys(sheet.edges, 0.0), {}
+    points = SheetPoints(*map(np.concatenate, zip(*each, strict=True)))
     low = np.concatenate(lows)
     depths = {edge: edges.own_break(sheet, edge, points, low) for edge in sheet.edges}
     beyond = {edge: edges.overrun(sheet, edge, points, low) for edge in sheet.edges if depths[edge] and not edge.axis}

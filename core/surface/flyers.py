@@ -24,6 +24,7 @@ _FALSE_PEAKS = 0.002
 _LEAST_RATE, _MOST_RATE = 3e-4, 0.12
 """Of flyers among the points: a normal scatter's own tail, and what is a defect of all teeth rather than flyers."""
 _LEVEL_STEP = 1.5
+_FEW_OUTLIERS = 40
 _NEIGHBOURS, _MOST_COMPARED = 4, 4_000_000
 
 
@@ -61,6 +62,8 @@ def coherent_in_scan(grid: Grid, cells: Array, rates: Array, total: int, outlyin
     if len(rows) < _FEWEST:
         return found
     at = cells[rows]
+    if not _may_crowd(grid, at):
+        return found
     outliers = Windows(grid.sums(at))
     crowds = {window: some for window in _WINDOWS if (some := outliers.counts(at, *window)).max() >= _FEWEST}
     if not crowds:
@@ -74,6 +77,15 @@ def coherent_in_scan(grid: Grid, cells: Array, rates: Array, total: int, outlyin
     for _ in range(2 if found.any() else 0):
         found[rows] = grown(grid.sums(cells[found]) > 0, 2, 2).ravel()[at]
     return found
+
+
+def _may_crowd(grid: Grid, cells: Array) -> bool:
+    """The few outliers of a normal scatter seldom share a window, which spares summing over the whole grid."""
+    if len(cells) > _FEW_OUTLIERS:
+        return True
+    across, along = (np.abs(own - own[:, None]) for own in np.divmod(cells, grid.shape[1]))
+    rows, columns = np.array(_WINDOWS).T[:, :, None, None]
+    return bool(((across <= rows) & (along <= columns)).sum(axis=2).max() >= _FEWEST)
 
 
 def crowded_in_scan(grid: Grid, cells: Array, rates: Array, outlying: Array) -> Array:

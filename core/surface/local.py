@@ -1,11 +1,12 @@
 """What a face's smooth form leaves: its scatter, and the regular waves that stand out of it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.fitting.robust import MAD_TO_SIGMA, median
 from flankmap.core.surface.sheet import Grid
 
@@ -43,10 +44,14 @@ def scatter_of(grid: Grid, cells: Array, residual: Array, counts: Array) -> floa
     step = 1 + 2 * (len(cells) // (2 * _ENOUGH_SHARING))
     chosen = np.zeros(len(counts), bool)
     chosen[::step] = counts[::step] > 1
-    rows = np.flatnonzero((chosen if counts[chosen].sum() >= _FEWEST_SHARING else counts > 1).take(cells))
+    if counts[::step] @ chosen[::step] < _FEWEST_SHARING:
+        chosen = counts > 1
+    rows = chosen.take(cells).nonzero()[0]
     cells, residual = cells.take(rows), residual.take(rows)
-    count = counts.take(cells)
-    within = median(np.abs(count * residual - np.bincount(cells, residual).take(cells)) / np.sqrt(count * (count - 1)))
+    count = counts.take(cells).astype(float)
+    residual = count * residual - np.bincount(cells, residual).take(cells)
+    # The middle square needs one root, and the middle size one for each point.
+    within = math.sqrt(median(residual * residual / (count * (count - 1))))
     # Counting is quicker than a second median.
     return MAD_TO_SIGMA * (within if 2 * np.count_nonzero(size < within) < len(size) else min(within, median(size)))
 
@@ -71,11 +76,13 @@ def _waves(grid: Grid, u: Array, z: Array, residual: Array, scatter: float) -> t
     size = [1 << (2 * count - 1).bit_length() for count in grid.shape]
     across = np.fft.fftfreq(size[0])[:, None] * (grid.shape[0] - 1)
     along = np.fft.rfftfreq(size[1]) * (grid.shape[1] - 1)
+    slow = int(np.count_nonzero(along < _LEAST_CYCLES))
+    too_long = np.hypot(across, along[:slow]) < _LEAST_CYCLES
     for _ in range(_MOST_WAVES):
         bound = 4 * MAD_TO_SIGMA * median(np.abs(residual))
         calm = np.clip(residual, -bound, bound)
         power = np.abs(np.fft.rfft2(grid.sums(row * grid.shape[1] + column, calm), size))
-        power[np.hypot(across, along) < _LEAST_CYCLES] = 0
+        power[:, :slow][too_long] = 0
         i, j = np.unravel_index(power.argmax(), power.shape)
         explained = 2 * power[i, j] ** 2 / len(calm)
         if explained <= max(_WAVE_SHARE * float(calm @ calm), (_WAVE_SIGNIFICANT * scatter) ** 2):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from flankmap.core.surface.drafts import (
     trim_edges,
 )
 from flankmap.core.surface.marks import allow_for_marks, marks_of
+from flankmap.core.surface.outliers import on_patches
 from flankmap.core.surface.patchy import PatchyScatter, Residuals
 from flankmap.core.surface.relief import is_quiet, local_relief, significance, unbend
 from flankmap.core.surface.sheet import Grid, Sheet, SheetPoints, highest_near
@@ -32,11 +33,6 @@ from flankmap.core.surface.smooth import CONTINUED, FEW, MOST_POINTS, Smooth
 
 _FLYER = 6.0
 """A lone point that is less far out stays: dropping it would lower a shallow defect."""
-_FAR_OUT = 3.0
-"""Times the threshold for outliers."""
-_FLYERS_ON_PATCHES = 0.05
-_STRIP_SPREAD = 2.5
-"""On the strip where a chamfer runs into the flank, a point this many times lower than the usual one is a flyer."""
 _EDGE_TERMS = 27
 """Times the variance of the points' mean. It is set for the worst corner of many faces, where a gauge or a mate touches."""
 _NOTED = 0.003
@@ -155,86 +151,39 @@ def model_faces(
     )
     each: list[Face | None] = [None] * len(counts)
     points.clear()
-    every = list(drafts.values())
     patchy, significant = None, math.inf
     if scanned and patches_of:
         patchy = patches_of(grid, {n: Residuals(own.points, own.cells, own.residual) for n, own in drafts.items()})
-    if drafts:
+    scatter_known = False
+    if every := list(drafts.values()):
         settle_scatter(grid, every, scanned and not exact, patchy)
         if not scanned:
             allow_for_marks(grid, every)
         overruns, significant = trim_edges(grid, every), significance(grid, every)
-        outlying = {sign: [d.beyond(sign) for d in every] for sign in (1, -1)}
-        cells = [draft.cells for draft in every]
-        in_cells = sum(map(grid.sums, cells), np.zeros(grid.shape, int))
-        rates = {sign: flyers.flyer_rates(grid, cells, in_cells, masks) for sign, masks in outlying.items()}
-        total = sum(int(np.count_nonzero(mask)) for masks in outlying.values() for mask in masks)
-
-        def patches(draft: Draft) -> dict[int, Array]:
-            if exact:
-                return {sign: draft.beyond(sign) for sign in rates}
-            if not scanned:
-                return {sign: flyers.coherent_in_plan(draft.points, draft.beyond(sign)) for sign in rates}
-            return {s: flyers.coherent_in_scan(grid, draft.cells, rates[s], total, draft.beyond(s)) for s in rates}
-
-        found = dict(zip(numbers, in_parallel(patches, every, _STEP, many), strict=True))
-        # A fault that all teeth share has raised the rates so far. The true flyers are those outside the patches.
-        lone = {s: [mask & ~own[s] for mask, own in zip(outlying[s], found.values(), strict=True)] for s in rates}
-        rates = {sign: flyers.flyer_rates(grid, cells, in_cells, masks) for sign, masks in lone.items()}
-        expected = sum(float(rates[s].flat[drafts[n].cells[own[s]]].sum()) for n, own in found.items() for s in rates)
-
-        far = [_far_patches(grid, every, in_cells, *own) for own in outlying.items() if scanned and not exact]
-
-        for index, (number, draft) in enumerate(drafts.items()):
+        masks = on_patches(grid, every, overruns, scanned, exact)
+        every.clear()
+        for number, coherent in zip(numbers, masks, strict=True):
             checkpoint(_STEP, number / len(counts))
-            coherent = far[0][index] | far[1][index] if far else np.zeros(len(draft.cells), bool)
-            for sign, patch in found[number].items():
-                # Where the patches are so small that hardly a flyer can have hit one, every point of them counts.
-                if expected > _FLYERS_ON_PATCHES and not exact:
-                    in_scan = partial(flyers.crowded_in_scan, grid, draft.cells, rates[sign])
-                    together = in_scan if scanned else partial(flyers.coherent_in_plan, draft.points)
-                    patch = flyers.without_flyers(patch, together, sign * draft.residual, draft.threshold)
-                coherent |= patch
-            for edge, depth in overruns.items():
-                # The strip may be too thin to be a patch on any one face.
-                strip = draft.beyond(-1) & (sheet.inward(edge, draft.points.s, draft.points.z) <= depth)
-                if strip.any():
-                    coherent |= strip & (draft.residual > _STRIP_SPREAD * np.median(draft.residual[strip]))
-            own = max(counts[number] / sheet.area, _THINNEST * density)
+            # Each draft is let go of here, which makes room for the next face.
+            draft, own = drafts.pop(number), max(counts[number] / sheet.area, _THINNEST * density)
             unseen = holes(grid, draft.counts, min(own, density)) if scanned else np.zeros(grid.shape, bool)
             each[number] = _face(grid, draft, coherent, unseen, scanned, significant)
-    scatter_known = any(d.smooth.spare or len(d.cells) >= FEW for d in every)
+            scatter_known |= bool(draft.smooth.spare or len(draft.cells) >= FEW)
     return Faces(grid, each, scanned, density, scatter_known, patchy, significant)
-
-
-def _far_patches(grid: Grid, drafts: list[Draft], in_cells: Array, sign: int, outlying: list[Array]) -> list[Array]:
-    """A wavy face has so many outliers that a small patch proves little among them. Far out there are fewer."""
-    far = [
-        mask & (sign * draft.residual > _FAR_OUT * draft.threshold) if mask.any() else mask
-        for draft, mask in zip(drafts, outlying, strict=True)
-    ]
-    rates = flyers.flyer_rates(grid, [draft.cells for draft in drafts], in_cells, far)
-    total = sum(int(np.count_nonzero(mask)) for mask in far)
-
-    def patches(draft: Draft, mask: Array) -> Array:
-        found = flyers.coherent_in_scan(grid, draft.cells, rates, total, mask)
-        if not found.any():
-            return found
-        together = partial(flyers.crowded_in_scan, grid, draft.cells, rates)
-        return flyers.without_flyers(found, together, sign * draft.residual, _FAR_OUT * draft.threshold)
-
-    return list(map(patches, drafts, far))
 
 
 def _face(grid: Grid, draft: Draft, coherent: Array, unseen: Array, scanned: bool, significant: float) -> Face:
     kept = coherent | (np.abs(draft.residual) <= max(_FLYER * draft.scatter, draft.threshold, SLIGHT * draft.gross / 2))
-    strays = int(np.count_nonzero(~kept & (np.abs(draft.residual) > _NOTED * grid.sheet.depth / UM)))
-    lone, burrs = draft.points.take(~kept), coherent & (draft.residual > 0)
-    for edge, depth in draft.onsets.items():
+    flying = (~kept).nonzero()[0]
+    strays = int(np.count_nonzero(np.abs(draft.residual[flying]) > _NOTED * grid.sheet.depth / UM))
+    lone, patched = draft.points.take(flying), bool(coherent.any())
+    if draft.onsets:
         # Together, a chamfer's first points would pass for a groove.
-        kept &= (grid.sheet.inward(edge, draft.points.s, draft.points.z) > depth) | burrs
+        clear = grid.sheet.clear_of(draft.onsets, draft.points)
+        kept &= clear | (coherent & (draft.residual > 0)) if patched else clear
     draft.keep(kept)
-    residual, scatter, coherent = draft.residual, max(draft.scatter, LEAST_RELIEF), coherent[kept]
+    residual, scatter = draft.residual, max(draft.scatter, LEAST_RELIEF)
+    coherent = coherent[kept] if patched else coherent[: len(residual)]
     if draft.noise is not None:
         # Neighbours share a mark, so their mean proves nothing. Only points that stand out of the marks are local.
         residual = residual * coherent

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flankmap.core.base.arrays import Array
-from flankmap.core.fitting.robust import scatter_about_zero
+from flankmap.core.fitting.robust import median, scatter_about_zero
 from flankmap.core.surface.drafts import LEAST_RELIEF, Draft, draft_of
 from flankmap.core.surface.sheet import Grid, Windows, grown
 from flankmap.core.surface.smooth import FEW, KEPT
@@ -24,6 +24,8 @@ _MOST_WIDENED, _SAMPLED_FACES = 1.25, 8
 _DISCOUNT = 2.5
 """Standard errors that come off a mean: about what taking the highest of many windows adds to it."""
 _FEWEST = 3
+_ROUNDING = 1e-7
+"""What the running sums may leave in an empty window."""
 _SCREEN_LOSS = 1.45
 """Standard errors that a patch may lose in the quick look, whose blocks fit it less well than a window does."""
 _FOUND = 2.5
@@ -45,7 +47,7 @@ def significance(grid: Grid, drafts: Sequence[Draft]) -> float:
         for draft in drafts[:: len(drafts) // _SAMPLED_FACES | 1]
         if len(draft.residual) >= FEW
     ]
-    return max(by_chance, _LEAST_SIGNIFICANT) * float(np.clip(np.median(spreads or 1), 1, _MOST_WIDENED))
+    return max(by_chance, _LEAST_SIGNIFICANT) * float(np.clip(median(spreads or [1]), 1, _MOST_WIDENED))
 
 
 def least_height(scatter: float, significant: float) -> float:
@@ -83,6 +85,11 @@ class _Means:
         weight = np.where(count > 0.5, count if self.weights is None else self.weights(*window), 1)
         return self.sums(*window) / weight, 1 / np.sqrt(weight), count
 
+    def may_exceed(self, window: tuple[int, int], bound: float) -> bool:
+        """Whether any mean is so many standard errors. Most windows have none, and this is quicker than all their means."""
+        sums, weights = self.sums(*window), (self.weights or self.counts)(*window)
+        return bool((sums * sums > bound**2 * weights + _ROUNDING).any())
+
 
 def local_relief(
     grid: Grid, draft: Draft, residual: Array, coherent: Array, scatter: float, significant: float
@@ -101,6 +108,8 @@ def local_relief(
             _raise(relief, mean, scatter * error, on_patch)
     means = _Means(grid, cells[~plain], residual[~plain], draft.gains)
     for window in _WINDOWS:
+        if not means.may_exceed(window, significant * scatter):
+            continue
         mean, error, count = means(window)
         error *= scatter
         _raise(relief, mean, error, (np.abs(mean) > significant * error) & (count > _FEWEST - 0.5))

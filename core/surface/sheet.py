@@ -4,13 +4,14 @@
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array, drawn_by_place, nodes_of
+from flankmap.core.base.bundles import dataclass
 
 Span = tuple[float, float]
 
@@ -91,6 +92,14 @@ class Sheet:
         """How far places lie from an edge."""
         at, (low, high) = (z if edge.axis else s), self.spans[edge.axis]
         return high - at if edge.upper else at - low
+
+    def clear_of(self, depths: Mapping[Edge, float], points: SheetPoints) -> Array:
+        """Whether the points lie farther than these depths from their edges."""
+        clear = np.ones(len(points.s), bool)
+        for edge, depth in depths.items():
+            at, (low, high) = points[edge.axis], self.spans[edge.axis]
+            clear &= at < high - depth if edge.upper else at > low + depth
+        return clear
 
 
 def arc_of(position: float, base_radius: float) -> float:
@@ -195,6 +204,20 @@ def _blocks(count: int, size: int) -> Array:
 def grown(mask: Array, rows: int, columns: int) -> Array:
     """The cells within this many of a marked one."""
     return Windows(mask, max(rows, columns))(rows, columns) > 0.5
+
+
+def joined_to(mask: Array, row: int, column: int) -> Array:
+    """The marked cells that hang together with one, side by side. Loading scipy for it takes longer than an inspection."""
+    # Each unbroken run of a row, and of a column, has a number, and is taken or left as a whole.
+    runs = [np.cumsum(~np.pad(own, ((0, 0), (1, 0)))).reshape(len(own), -1)[:, 1:] for own in (mask, mask.T)]
+    found, count = np.zeros(mask.shape, bool), 0
+    found[row, column] = mask[row, column]
+    while count < (count := int(np.count_nonzero(found))):
+        for numbers in (runs[0], runs[1].T):
+            taken = np.zeros(numbers.max() + 1, bool)
+            taken[numbers[found]] = True
+            found = mask & taken[numbers]
+    return found
 
 
 def highest_near(values: Array, places: Array, nodes: Array) -> Array:

@@ -77,7 +77,7 @@ class Smooth:
         return linear + 3 / 5 * cube, square + 6 / 7 * fourth
 
     def __call__(self, u: Array, z: Array) -> Array:
-        if not self.terms[1:].any():
+        if self.flat:
             return np.full(np.broadcast_shapes(np.shape(u), np.shape(z)), self.terms[0])
         a, b = self._unit(0, u), self._unit(1, z)
         twist: Array | float = self.terms[_TWIST]
@@ -91,6 +91,15 @@ class Smooth:
         beyond = float(np.abs(self._unit(1, np.array(along))).max()) - 1
         (slope, bow), higher = np.abs(self._trend(1)).tolist(), float(np.abs(self.terms[_SERIES[1][2:]]).sum())
         return max(beyond * min(slope, bow + higher) + (0 if self.held[1] else beyond * (2 + beyond) * bow), 0)
+
+    @property
+    def flat(self) -> bool:
+        return not self.terms[1:].any()
+
+    @property
+    def bound(self) -> float:
+        """µm that it exceeds nowhere, to either side."""
+        return float(np.abs(self.terms) @ (1 + 2 * CONTINUED) ** _TERMS.sum(axis=1))
 
     @property
     def wavy(self) -> bool:
@@ -154,7 +163,8 @@ def fit_smooth(
             rounds = [later for later in rounds if later > count]
             continue
         residual = about - terms[:count] @ design[:count]
-        centre, scatter = centre_and_scatter(residual[core])
+        level_so_far = len(rounds) == 4 and not terms[1:].any()
+        centre, scatter = (-terms[0], scatter) if level_so_far else centre_and_scatter(residual[core])
         before, kept = kept, np.abs(residual - centre) <= max(KEPT * scatter, LEAST_KEPT)
         # The edges' points join in only now, so the first round is settled by those of the core alone.
         changed = (kept != before) & core if len(rounds) == 4 else kept != before
@@ -211,8 +221,9 @@ def _powers(x: Array) -> list[Array]:
 def _significant_terms(design: Array, values: Array, weights: Array, count: int = 0) -> Array:
     """The weights add up to `count`, the number of independent points; by default those that have any."""
     count = count or int(np.count_nonzero(weights))
-    weighted = design * weights.astype(float)
-    gram, right, squares = weighted @ design.T, weighted @ values, (values * weights) @ values
+    weights = weights.astype(float)
+    weighted, right = design * weights, values * weights
+    gram, right, squares = weighted @ design.T, design @ right, right @ values
     gram.flat[:: len(gram) + 1] += 1e-10 * count
     lower = np.linalg.cholesky(gram)
     own = np.flatnonzero(lower.diagonal() ** 2 > _INDEPENDENT * gram.diagonal() + _SEEN)
