@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from noisy_gears import Checker
 from shop_parts import Involute, Part
 from support import job
 
@@ -138,9 +139,22 @@ def test_a_trace_does_not_swing_out_between_a_scanners_lines():
     lines = np.array([0.63, 0.79, 0.92, 1.02, 1.05, 1.2, 1.32, 1.41, 1.49, 1.56])
     levels, rng = np.array([-9, -11, -13, -16, -8, -6, -5, -7, -9, -11]), np.random.default_rng(0)
     rough, smooth = (
-        Band.of(np.repeat(lines, 7), np.repeat(own, 7) + rng.normal(0, 0.5, 70), 0.5, side, (0.5, 1.7))
-        for side, own in enumerate((levels, -10 * (lines - 1.2) ** 2))
+        Band.of(np.repeat(lines, 7), np.repeat(own, 7) + rng.normal(0, 0.5, 70), (0.63, 1.56), 0.5, (0.5, 1.7))
+        for own in (levels, -10 * (lines - 1.2) ** 2)
     )
-    swinging, calm = restore([rough, smooth], (0.5, 1.7), 0.25)
+    swinging, calm = restore([rough, smooth], np.array([0, 1]), (0.5, 1.7), 0.25)
     assert swinging is None or swinging.y[(swinging.x > 0.63) & (swinging.x < 1.56)].max() < -3.5
     assert np.interp(1.12, calm.x, calm.y) == pytest.approx(0, abs=0.5)
+
+
+@pytest.mark.parametrize("thinner", [0, 80])
+def test_a_ball_between_thin_teeth_reads_the_profile_where_it_touches(thinner):
+    checker = Checker(GEAR, 18.1)
+
+    def flanks(q):
+        return -thinner - 0.25 * thinner * (q.tooth == 4) + 5 * np.sin(2.5 * GEAR.roll(q.r))
+
+    part = job(GEAR_JOB, measurement={"datum": "file"}, evaluation={"pin_diameter": checker.ball})
+    result, truth = flankmap.inspect(part, Part(GEAR, flanks).scan(40, posed=False)), checker.balls(flanks)
+    assert result.find("over_pins").value == pytest.approx(truth["over_pins"], abs=0.004)
+    assert result.find("Fr").value == pytest.approx(truth["Fr"], abs=0.5)

@@ -1,27 +1,25 @@
 """The profile and helix traces of all flanks, out of their points, each with what its scatter leaves open."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from flankmap.core.base.arrays import Array, nodes_of
 from flankmap.core.base.bundles import bundle
 from flankmap.core.base.parallel import WORTH_A_THREAD, in_parallel
+from flankmap.core.fitting.robust import median
 from flankmap.core.inspection.findings import Flank
 from flankmap.core.inspection.ranges import Range, Ranges
-from flankmap.core.inspection.topography import Topography, Traced
+from flankmap.core.inspection.topography import CLEAN, Topography
+from flankmap.core.inspection.traced import Traced
 from flankmap.core.inspection.traces import Trace, seen_range
 from flankmap.core.languages.message import msg
-from flankmap.core.surface.restoration import Band, restore
+from flankmap.core.surface.restoration import restore
 from flankmap.core.surface.sheet import Span
 
-_CLEAN = 0.03
-"""µm. A trace in which the filter leaves less scatter is taken as it is: that widens its range by under 0.15 µm."""
-_EXACT = _CLEAN / 30
-"""µm. With less, it is so even among noisy ones."""
 _STEP = msg("Evaluating the flanks")
 
 
@@ -46,6 +44,8 @@ class Study:
     topography: Topography
     traced: tuple[Traced | None, Traced | None]
     """Its profile and its helix."""
+    heights: Span
+    """Of its lowest and highest point."""
 
     @cached_property
     def _means(self) -> list[tuple[float, Array]]:
@@ -67,7 +67,7 @@ class Study:
         x = own.trace.x
         node = min(max(round((at - x[0]) / (x[1] - x[0])), 0), len(x) - 1)
         spread = own.trace.spread[node] - shared
-        return float(own.trace.y[node]) - mean, float(spread @ spread)
+        return float(np.interp(at, x, own.trace.y)) - mean, float(spread @ spread)
 
     @cached_property
     def _at_the_profile(self) -> tuple[float, float]:
@@ -86,10 +86,10 @@ class Study:
         if profile is None or not (span is where.profile or span.start <= position <= span.end):
             return topography.spot(position, height)
         trace = profile.trace
-        value = float(np.interp(position, trace.x, trace.y))
-        if trace.spread is None:
-            return value, math.nan if topography.scatter is None else profile.noise
-        if helix is None or helix.trace.spread is None or profile.probed or helix.probed:
+        if trace.spread is None or helix is None or helix.trace.spread is None or profile.probed or helix.probed:
+            value = float(np.interp(position, trace.x, trace.y))
+            if trace.spread is None:
+                return value, math.nan if topography.scatter is None else profile.noise
             return value, float(np.linalg.norm(trace.spread[np.abs(trace.x - position).argmin()]))
         # All of a scanned flank's points fix its level; the traces only say how this place differs from their mean.
         (above, variance), (more, further) = self._above_mean(0, position), self._at_the_profile
@@ -102,86 +102,87 @@ def study_flanks(
 ) -> dict[Flank, Study]:
     if not points:
         return {}
+    extents = {
+        flank: [(float(at.min()), float(at.max())) for at in (own.position, own.z)] for flank, own in points.items()
+    }
+    wanted = where.profile, where.helix
+    seen = {
+        flank: list(map(seen_range, (own.position, own.z), wanted, extents[flank])) for flank, own in points.items()
+    }
     # The filter also reads the points just below a profile's range, each in its own place.
-    lowest = np.min([(own.position.min(), own.z.min()) for own in points.values()], axis=0).tolist()
-    reaches = [
-        (min(span.outer[0], low), span.outer[1]) for span, low in zip((where.profile, where.helix), lowest, strict=True)
-    ]
+    lowest = np.min(list(extents.values()), axis=0)[:, 0].tolist()
+    reaches = [_reach(wanted[axis], [own[axis] for own in seen.values()], lowest[axis]) for axis in (0, 1)]
 
-    def studied(flank: Flank) -> tuple[Topography, list[_Raw]]:
-        own = points[flank]
-        spans = seen_range(own.position, where.profile), seen_range(own.z, where.helix)
+    def studied(flank: Flank) -> tuple[Topography, list[Traced | None]]:
+        own, (profile, helix) = points[flank], seen[flank]
         topography = Topography(
-            own.position, own.z, own.deviation, spans, least_stray, own.scatter, scanned, own.calm, own.patchy
+            own.position,
+            own.z,
+            own.deviation,
+            (profile, helix),
+            least_stray,
+            own.scatter,
+            scanned,
+            own.calm,
+            own.patchy,
         )
-        return topography, [_Raw.of(topography, axis, flank, reaches[axis], own.calm) for axis in (0, 1)]
+        return topography, [topography.traced(axis, reach) for axis, reach in enumerate(reaches)]
 
     def restored(axis: int) -> dict[Flank, Traced]:
-        raw = {flank: own[axis] for flank, (_, own) in each.items()}
-        return _restored(raw, where.helix if axis else where.profile, reaches[axis])
+        raw = {flank: traced for flank, (_, own) in each.items() if (traced := own[axis])}
+        return raw | _restored(raw, wanted[axis], reaches[axis])
 
     many = any(len(own.z) > WORTH_A_THREAD for own in points.values())
     each = dict(zip(points, in_parallel(studied, points, _STEP, many), strict=True))
     profiles, helices = in_parallel(restored, (0, 1), _STEP)
-    return {flank: Study(own, (profiles.get(flank), helices.get(flank))) for flank, (own, _) in each.items()}
+    return {
+        flank: Study(own, (profiles.get(flank), helices.get(flank)), extents[flank][1])
+        for flank, (own, _) in each.items()
+    }
 
 
-@bundle
-class _Raw:
-    """A trace before its noise is taken out."""
-
-    traced: Traced | None
-    band: Band | None
-    """None without noise to speak of."""
-    with_points: Callable[[], Traced | None]
-    """`traced` may have let go of them."""
-
-    @classmethod
-    def of(cls, topography: Topography, axis: int, flank: Flank, reach: Span, calm: bool) -> "_Raw":
-        own = topography.traced(axis)
-        if own is None or own.scatter is None or own.noise < _EXACT:
-            return cls(own, None, lambda: own)
-        band = Band.of(*own.band, own.scatter, flank[1] == "left", reach)
-        if not calm or own.noise < _CLEAN:
-            return cls(own, band, lambda: own)
-        # Such a trace is nearly always restored, and all of them would hold the scan's points twice over.
-        return cls(replace(own, band=(np.empty(0), np.empty(0))), band, partial(topography.traced, axis))
+def _reach(wanted: Range, seen: list[Range], lowest: float) -> Span:
+    """Where traces are restored: as far as any flank's points or range reach."""
+    start = wanted.outer[0] if any(own.start == wanted.start for own in seen) else math.inf
+    return min(start, lowest), wanted.outer[1]
 
 
-def _restored(raw: Mapping[Flank, _Raw], span: Range, reach: Span) -> dict[Flank, Traced]:
-    noises = [own.traced.noise for own in raw.values() if own.traced and own.traced.scatter]
-    noisy = [(flank, own.traced, own.band) for flank, own in raw.items() if own.traced and own.band]
-    done = {}
-    if noisy and np.median(noises) >= _CLEAN:
-        for (flank, own, band), found in zip(
-            noisy, restore([own[2] for own in noisy], reach, span.cutoff), strict=True
-        ):
-            if found is None:
-                continue
-            step = found.x[1] - found.x[0]
+def _restored(raw: Mapping[Flank, Traced], span: Range, reach: Span) -> dict[Flank, Traced]:
+    """Those whose noise can be taken out."""
+    bands = {flank: own.pooled for flank, own in raw.items() if own.pooled}
+    if not bands or median([own.noise for own in raw.values() if own.scatter]) < CLEAN:
+        return {}
+    done, sides = {}, np.array([name == "left" for _, name in bands])
+    for (flank, band), found in zip(
+        bands.items(), restore(list(bands.values()), sides, reach, span.cutoff), strict=True
+    ):
+        if found is not None:
+            own, step = raw[flank], found.x[1] - found.x[0]
             first, last = min(own.where.start - step, band.ends[0]), max(own.where.end + step, band.ends[1])
             kept = slice(found.x.searchsorted(max(first, span.outer[0] - step)), found.x.searchsorted(last, "right"))
             done[flank] = replace(
                 own, restored=Trace(found.x[kept], found.y[kept], False, found.spread[kept], found.shared[kept])
             )
-    return {flank: traced for flank, own in raw.items() if (traced := done.get(flank) or own.with_points())}
+    return done
 
 
 def side_spots(
-    studies: Mapping[Flank, Study], name: str, position: float, height: float, where: Ranges
+    studies: Mapping[Flank, Study], name: str, positions: Array, height: float, where: Ranges
 ) -> tuple[Array, Array, float]:
-    """Each tooth's deviation at one place of its profile, its standard error, and the error that all teeth share."""
+    """Each tooth's deviation at its position on the profile, its standard error, and the error that all teeth share."""
     values, errors = np.full((2, where.teeth.teeth), np.nan)
     for (tooth, side), study in studies.items():
         if side == name:
-            values[tooth - 1], errors[tooth - 1] = study.spot(position, height, where)
+            values[tooth - 1], errors[tooth - 1] = study.spot(float(positions[tooth - 1]), height, where)
     # Restored traces take the form that the teeth share from all of them, and so share its error too.
-    shared = [study.shared_error(position, height) for (_, side), study in studies.items() if side == name]
+    shared = [
+        study.shared_error(positions[tooth - 1], height) for (tooth, side), study in studies.items() if side == name
+    ]
     return values, errors, float(np.mean(shared)) if shared else 0.0
 
 
 def section_height(studies: Mapping[Flank, Study], where: Ranges) -> float:
     """The height of the profiles, or of the only section that was measured."""
-    heights = np.array([[z.min(), z.max()] for own in studies.values() if len(z := own.topography.coordinates[1])])
-    single = len(heights) and np.median(heights[:, 1] - heights[:, 0]) < 0.1 * where.helix.length
-    return float(np.median(heights)) if single else where.profile.across
+    heights = np.array([own.heights for own in studies.values()])
+    single = len(heights) and median(heights[:, 1] - heights[:, 0]) < 0.1 * where.helix.length
+    return median(heights.ravel()) if single else where.profile.across

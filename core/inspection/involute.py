@@ -1,12 +1,14 @@
 """The characteristics of gears and involute splines, from traces and from values at single places."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import partial
 
 import numpy as np
 
 from flankmap.core.base.arrays import UM, Array
+from flankmap.core.base.bundles import dataclass
+from flankmap.core.fitting.robust import median
 from flankmap.core.inspection import waviness
 from flankmap.core.inspection.design_lines import design_line
 from flankmap.core.inspection.draws import COVERAGE_FACTOR, without_bias
@@ -30,7 +32,7 @@ _SHARED_PROFILE = 0.4
 """Of the range must be common to all profiles for a spectrum."""
 
 
-@dataclass
+@dataclass()
 class Traces:
     profile: dict[Flank, Trace] = field(default_factory=dict)
     helix: dict[Flank, Trace] = field(default_factory=dict)
@@ -113,8 +115,8 @@ def add_waviness(findings: Findings, traces: Traces, geometry: Geometry, where: 
     spans = [where.profile, *(span for (kind, _), span in traces.shortened.items() if kind == "profile")]
     start, end = max(span.start for span in spans), min(span.end for span in spans)
     if traces.profile:
-        first, last = np.median([trace.x[[0, -1]] for trace in traces.profile.values()], axis=0)
-        start, end = max(start, float(first)), min(end, float(last))
+        first, last = (median([trace.x[end] for trace in traces.profile.values()]) for end in (0, -1))
+        start, end = max(start, first), min(end, last)
     shared = end - start > _SHARED_PROFILE * where.profile.length
     where = replace(where, profile=replace(where.profile, start=start, end=end))
     for name in FLANKS:
@@ -129,7 +131,7 @@ def add_waviness(findings: Findings, traces: Traces, geometry: Geometry, where: 
             if errors := [
                 own[1] for (kind, (_, side)), own in traces.noise.items() if (kind, side) == ("profile", name)
             ]:
-                spread = _HIGHEST_ORDER * float(np.median(errors)) * math.sqrt(2 / len(errors))
+                spread = _HIGHEST_ORDER * median(errors) * math.sqrt(2 / len(errors))
             findings.curves.append(Curve("spectrum", None, name, np.arange(1, len(amplitudes)), amplitudes[1:]))
         reason = msg("it needs the profiles of all teeth")
         findings.rows += [
@@ -138,9 +140,14 @@ def add_waviness(findings: Findings, traces: Traces, geometry: Geometry, where: 
         ]
 
 
+def _about_a_space(geometry: Geometry) -> tuple[str, str]:
+    """The flank of the tooth before a space, clockwise, and that of the tooth after it."""
+    return ("left", "right") if geometry.internal else ("right", "left")
+
+
 def space_sums(spots: dict[str, Array], geometry: Geometry) -> Array:
     """The excess material on both flanks of the space that follows each tooth, clockwise."""
-    trailing, leading = ("left", "right") if geometry.internal else ("right", "left")
+    trailing, leading = _about_a_space(geometry)
     return spots[trailing] + np.roll(spots[leading], -1, -1)
 
 
@@ -159,6 +166,17 @@ def pin_radii(spots: dict[str, Array], geometry: Geometry, where: Ranges) -> Arr
     """Of a pin's centre in the space after each tooth, in mm."""
     excess = space_sums(spots, geometry) * UM
     return where.pins.centre_radius(where.teeth.thickness + excess * thickness_per_deviation(where))
+
+
+def pin_contacts(spots: dict[str, Array], geometry: Geometry, where: Ranges) -> dict[str, Array]:
+    """Where on each flank the pin in its space touches, within the range; the nominal place where that is not known."""
+    teeth, radii = where.teeth, pin_radii({name: own[0] for name, own in spots.items()}, geometry, where)
+    rolled = np.sqrt(radii**2 - teeth.base_radius**2) - teeth.roll(float(where.pins.centre_radius(teeth.thickness)))
+    positions = (geometry.sense * (where.pins.contact_roll + np.nan_to_num(rolled))).clip(
+        where.profile.start, where.profile.end
+    )
+    trailing, leading = _about_a_space(geometry)
+    return {trailing: positions, leading: np.roll(positions, 1)}
 
 
 def span_sizes(spots: dict[str, Array], where: Ranges) -> Array:

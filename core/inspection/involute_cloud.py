@@ -1,7 +1,7 @@
 """Gears and involute splines, evaluated from points."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 
 import numpy as np
@@ -18,7 +18,7 @@ from flankmap.core.inspection.pitch import gear_pitch_rows, missing_teeth
 from flankmap.core.inspection.ranges import Ranges
 from flankmap.core.inspection.real_surface import RealSurface
 from flankmap.core.inspection.sheets import Unrolling, flank_name
-from flankmap.core.inspection.topography import Traced
+from flankmap.core.inspection.traced import Traced
 from flankmap.core.languages.message import msg, plural
 from flankmap.core.parts.geometry import Geometry
 from flankmap.core.results.characteristic import FLANK_NAMES, FLANKS, row
@@ -29,7 +29,12 @@ _LEAST_STRAY = 0.003
 """Of the tooth depth: nearer the others than a third of this, no point is left out of a flank's smooth model."""
 _LINE, _STRAIGHTER = 0.003, 1.2
 """Of the profile's range: the width of a probed line. And how many times the points it must gain."""
+_SAME_PLACE = 0.0025
+"""Of the profile's range: a filtered trace hardly changes over so short a way."""
 _KINDS = ("profile", "helix")
+
+Spots = dict[str, Array]
+"""For the left and the right flanks: a value for each tooth, or draws of them."""
 
 
 def evaluate_involute(findings: Findings, unrolling: Unrolling, real: RealSurface | None) -> None:
@@ -60,15 +65,21 @@ def evaluate_involute(findings: Findings, unrolling: Unrolling, real: RealSurfac
         findings.rows += topography_rows(geometry, where, unrolling.found)
     height = section_height(studies, where)
 
-    @cache
-    def spots(position: float) -> dict[str, Array]:
+    def spots_at(positions: Spots) -> Spots:
+        """For each side, at a position of each tooth's own."""
         sides = {
-            name: possible(*side_spots(studies, name, position, height, where), n) for n, name in enumerate(FLANKS)
+            name: possible(*side_spots(studies, name, positions[name], height, where), n)
+            for n, name in enumerate(FLANKS)
         }
         count = min(map(len, sides.values()))
         return {
-            name: own[:count] + shift * _datum_shifts(geometry, name, position, count) for name, own in sides.items()
+            name: own[:count] + shift * _datum_shifts(geometry, name, positions[name], count)
+            for name, own in sides.items()
         }
+
+    @cache
+    def spots(position: float) -> Spots:
+        return spots_at(dict.fromkeys(FLANKS, np.full(geometry.teeth, position)))
 
     on_circle = spots(where.helix.across)
     for name, values in on_circle.items():
@@ -81,15 +92,28 @@ def evaluate_involute(findings: Findings, unrolling: Unrolling, real: RealSurfac
             position - np.roll(position, 1, 1), position, name, reason, where.sector, where.old_edition, there
         )
 
-    def spots_or_circle(position: float) -> dict[str, Array]:
+    def spots_or_circle(position: float) -> Spots:
         """Points probed on the measurement circle alone serve every gauge, as they do on a gear checker."""
         there = spots(position) if where.profile.start <= position <= where.profile.end else on_circle
         return max(there, on_circle, key=lambda values: sum(np.isfinite(side[0]).sum() for side in values.values()))
 
-    involute.add_pins(findings, spots_or_circle(geometry.sense * where.pins.contact_roll), geometry, where)
+    at_pins = spots_or_circle(geometry.sense * where.pins.contact_roll)
+    if unrolling.measured and at_pins is not on_circle:
+        at_pins = _where_pins_touch(at_pins, spots_at, geometry, where)
+    involute.add_pins(findings, at_pins, geometry, where)
     involute.add_thickness(findings, spots_or_circle(where.position(where.teeth.reference_radius)), geometry, where)
     involute.add_span(findings, spots_or_circle(where.span.contact_roll), geometry, where)
     involute.add_waviness(findings, traces, geometry, where)
+
+
+def _where_pins_touch(nominal: Spots, spots_at: Callable[[Spots], Spots], geometry: Geometry, where: Ranges) -> Spots:
+    """Between thin teeth a pin sinks, and touches the profiles in another place. They are read there, if all can be."""
+    positions, planned = involute.pin_contacts(nominal, geometry, where), geometry.sense * where.pins.contact_roll
+    if all(np.abs(own - planned).max() <= _SAME_PLACE * where.profile.length for own in positions.values()):
+        return nominal
+    moved = spots_at(positions)
+    alike = all(np.array_equal(np.isnan(moved[name]), np.isnan(nominal[name])) for name in FLANKS)
+    return moved if alike else nominal
 
 
 def _flank_points(unrolling: Unrolling, real: RealSurface | None, where: Ranges) -> dict[Flank, FlankPoints]:
@@ -121,7 +145,7 @@ def _straighter(position: Array, lift: Array, length: float) -> Array:
     return position + lift if of_radii > _STRAIGHTER * of_feet + 2 else position
 
 
-def _datum_shifts(geometry: Geometry, name: str, position: float, count: int) -> Array:
+def _datum_shifts(geometry: Geometry, name: str, position: Array, count: int) -> Array:
     """Draws of what a datum that is off by one standard error in each direction does to the flanks of one side."""
     assert geometry.involute is not None
     side = involute.side_of(name, geometry)
@@ -170,7 +194,7 @@ def _note_shortened(findings: Findings, traces: Traces, where: Ranges) -> None:
     spans = [traces.shortened.get(("profile", flank), where.profile) for flank in traces.profile]
     if not spans:
         return
-    start, end = (float(np.median(values)) for values in zip(*((span.start, span.end) for span in spans), strict=True))
+    start, end = (median(values) for values in zip(*((span.start, span.end) for span in spans), strict=True))
     if start > where.profile.start:
         findings.notes.append(
             msg(
@@ -197,9 +221,7 @@ def _describe(findings: Findings, traced: list[tuple[int, Traced]], where: Range
         results = [result for number, result in traced if number == axis]
         if not results:
             continue
-        points, width = (
-            float(np.median(values)) for values in zip(*((r.points, r.width) for r in results), strict=True)
-        )
+        points, width = (median(values) for values in zip(*((r.points, r.width) for r in results), strict=True))
         span = (where.profile, where.helix)[axis]
         findings.settings[kind] += msg("; about {points:.0f} points a trace", points=points)
         if width > 0.01:

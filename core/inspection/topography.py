@@ -1,34 +1,34 @@
 """Profile and helix traces out of one flank's points, whether probed along lines or scanned in no order."""
 
 import math
-from functools import cached_property
+from functools import cache, partial
 
 import numpy as np
 
-from flankmap.core.base.arrays import Array, drawn_by_place, ordering
-from flankmap.core.base.bundles import bundle
-from flankmap.core.fitting.chebyshev import REACH, SHORT_DEGREE, chebyshev, chord_slope, summed
-from flankmap.core.fitting.filter import gaussian
-from flankmap.core.fitting.robust import MAD_TO_SIGMA, median, scatter_about_zero
+from flankmap.core.base.arrays import Array, drawn_by_place
+from flankmap.core.fitting.chebyshev import REACH
+from flankmap.core.fitting.robust import median
 from flankmap.core.inspection.ranges import Range
-from flankmap.core.inspection.traces import Trace, covers
+from flankmap.core.inspection.traced import Traced, roughness
+from flankmap.core.inspection.traces import covers
+from flankmap.core.inspection.trend import Trend, calm_trend, refined, robust_trend
+from flankmap.core.surface.restoration import Band
+from flankmap.core.surface.sheet import Span
 
+CLEAN = 0.03
+"""µm. A trace in which the filter leaves less scatter is taken as it is: that widens its range by under 0.15 µm."""
+_EXACT = CLEAN / 30
+"""µm. With less, it is so even among noisy ones."""
 _WIDTHS = (0.005, 0.01, 0.02, 0.04, 0.08, 0.15, 0.25, 0.5)
 """Half widths to try for the band around a trace, as shares of the flank in the other direction."""
 _USUAL_WIDTH = 0.15
 _TARGET_NOISE = 0.1
 """µm. A band widens until the filter leaves no more of the points' scatter than this."""
-_USUAL_WAVE = 3.0
-"""µm. A term of the model is expected to be about this large, divided by its degree."""
 _BEARABLE_NOISE = 0.6
 """µm. Only to get the scatter down to this does a band grow beyond its usual width."""
-_BAND_POINTS, _MODEL_POINTS, _ROUGH_POINTS = 600, 1200, 500
-_HIGHEST_DEGREE, _CALM_DEGREE = 24, SHORT_DEGREE
-"""Of the model. On a flank that has shown no waves or patches, higher terms would only follow the scatter."""
-_ROUGH = 0.605
-"""Turns the median second difference of normal scatter into its standard deviation."""
-_ONE_PLACE = 0.6
-"""Scatter in one place of a trace widens its range by this share of what it would along the whole."""
+_BAND_POINTS, _MODEL_POINTS = 600, 1200
+_DENSE = 6000
+"""With more points, a calm flank has been searched on cells so small that it can have no waves left."""
 _PLACES = 50
 """That are told apart along a trace's range, in the search for probed lines."""
 _SPARE = 12
@@ -39,57 +39,10 @@ _SLOPE_SPREAD = 0.45
 """Of its range: a few points must span this much to give a slope, and lie on both sides of a place to give its value."""
 
 
-@bundle
-class Traced:
-    points: int
-    noise: float
-    """µm of scatter that is left in the trace."""
-    width: float
-    line: float
-    """Where across the flank it lies."""
-    probed: bool
-    band: tuple[Array, Array]
-    """Its points, moved onto that line, in no order."""
-    scatter: float | None
-    """µm, of one point."""
-    where: Range
-    restored: Trace | None = None
-
-    @cached_property
-    def trace(self) -> Trace:
-        return self.restored or Trace(*gaussian(*self.band, self.where.cutoff))
-
-    @property
-    def ripple(self) -> float:
-        """The noise, or more where a scan's points fall at random on short waves, or on a nick beside the trace."""
-        if self.restored or self.probed or not self.scatter:
-            return self.noise
-        inside = (self.band[0] >= self.where.start) & (self.band[0] <= self.where.end)
-        if np.count_nonzero(inside) < 2:
-            return self.noise
-        along, values = (own[inside] for own in self.band)
-        left = scatter_about_zero(values - np.interp(along, self.trace.x, self.trace.y))
-        steps, window = np.diff(values[ordering(along)]) ** 2 / 2, max(round((self.scatter / self.noise) ** 2), 1)
-        roughest = math.sqrt(np.convolve(steps, np.ones(window) / window).max())
-        return self.noise * max(left, _ONE_PLACE * roughest, self.scatter) / self.scatter
-
-
-def _roughness(along: Array, values: Array, where: Range) -> float:
-    """The scatter from each point to the next. Of many points, short stretches all along the trace tell it."""
-    if len(along) > 2 * _ROUGH_POINTS:
-        stretches = along - where.start
-        stretches *= 17.3 / where.length
-        stretches -= np.floor(stretches)
-        drawn = np.flatnonzero(stretches < _ROUGH_POINTS / len(along))
-        if len(drawn) > _ROUGH_POINTS / 2:
-            along, values = along[drawn], values[drawn]
-    return _ROUGH * median(np.abs(np.diff(values[ordering(along)], 2)))
-
-
 class Topography:
     """One flank: deviations in µm at profile positions `u` and heights `v`.
 
-    A smooth model, a profile plus a helix plus a twist, moves each point of a band onto the trace's line.
+    Its trend moves each point of a band onto the trace's line.
     """
 
     def __init__(
@@ -104,24 +57,36 @@ class Topography:
         calm: bool = False,
         patchy: tuple[float, float] | None = None,
     ) -> None:
-        self.coordinates, self.values, self.ranges, self.spike = (u, v), values, ranges, spike
-        self.scatter, self.noise, self.twist = scatter, 0.0, (math.nan, math.nan)
-        """The twist comes with its standard error."""
-        self.scanned, self._patchy = scanned, patchy
-        self._highest = _CALM_DEGREE if calm and scanned else _HIGHEST_DEGREE
-        self._degrees, self._terms = (0, 0), np.zeros(2)
+        self.coordinates, self.values, self.ranges = (u, v), values, ranges
+        self.scatter, self.scanned, self._calm, self._patchy = scatter, scanned, calm, patchy
+        self._plain = calm and scanned and len(values) > _DENSE
         self._within = self._in_range(0), self._in_range(1)
         self.inside = np.flatnonzero(self._within[0] & self._within[1])
         a, b = (self._unit(axis, own.take(self.inside)) for axis, own in enumerate(self.coordinates))
-        self._means = np.array([values.take(self.inside).sum(), a.sum(), b.sum(), a @ b]) / max(len(a), 1)
+        values = values.take(self.inside)
+        self._means = np.array([values.sum(), a.sum(), b.sum(), a @ b]) / max(len(a), 1)
         """Of the points in the ranges: of their values, of each unit coordinate, and of the product of those."""
-        if len(a) >= 8:
-            self._fit(self.inside[self._thinned(a, b)])
-        if patchy and scatter:
-            self.noise = scatter
+        if len(a) < 8:
+            self._trend = Trend()
+        elif calm and scanned and len(a) > _MODEL_POINTS:
+            self._trend = calm_trend(a, b, values, scatter)
+        else:
+            rows = self._thinned(a, b)
+            self._trend = robust_trend(a[rows], b[rows], values[rows], scatter, spike, calm and scanned)
+            if scanned and len(a) > _MODEL_POINTS:
+                self._trend = refined(self._trend, a, b, values, scatter, spike)
+        self.noise = scatter if patchy and scatter else self._trend.noise
+
+    @property
+    def twist(self) -> tuple[float, float]:
+        """With its standard error. Marks that the trend cannot follow unsettle it as scatter does."""
+        trend, scale = self._trend, 4 * self.ranges[0].slope_length / self.ranges[0].length
+        if math.isnan(trend.twist_error):
+            return math.nan, math.nan
+        return scale * trend.twist, scale * max(self.scatter or math.nan, trend.noise) * trend.twist_error
 
     def _thinned(self, a: Array, b: Array) -> Array | slice:
-        """Enough of the inner points for the model, chosen by where they lie and not by their order in the file."""
+        """Enough of the inner points for a trend, chosen by where they lie and not by their order in the file."""
         if len(a) > 4 * _MODEL_POINTS and len(drawn := drawn_by_place(a, b, _MODEL_POINTS)) > _MODEL_POINTS / 2:
             return drawn
         if (step := -(-len(a) // _MODEL_POINTS)) == 1:
@@ -140,49 +105,6 @@ class Topography:
         margin = (REACH - 1) * where.length / 2
         return (at >= where.start - margin) & (at <= where.end + margin)
 
-    def _design(self, u: Array, v: Array) -> Array:
-        units = self._unit(0, u), self._unit(1, v)
-        waves = chebyshev(np.clip(units, -REACH, REACH), max(self._degrees))
-        rows = waves[: self._degrees[0] + 1, 0], waves[1 : self._degrees[1] + 1, 1], [units[0] * units[1]]
-        return np.concatenate(rows).T
-
-    def _fit(self, rows: Array) -> None:
-        u, v, values = (array[rows] for array in (*self.coordinates, self.values))
-        levels = [
-            int(np.count_nonzero(np.bincount((self._unit(axis, x) * 25 + 25.5).astype(int))))
-            for axis, x in enumerate((u, v))
-        ]
-        low, high = (
-            min(count - 1 if count < 5 else count * 2 // 3, max(len(rows) // 10, 1), self._highest) for count in levels
-        )
-        self._degrees = low, high
-        design, kept = self._design(u, v), np.ones(len(rows), bool)
-        identity = np.eye(design.shape[1])
-        # Few noisy points would make the high degrees swing, most of all at the flank's edges.
-        degree = np.concatenate([np.arange(low + 1), np.arange(1, high + 1), [0]])
-        damping = np.diag(1e-7 + np.where(degree > 2, ((self.scatter or 0) * degree / _USUAL_WAVE) ** 2, 0))
-        for _ in range(3):
-            chosen = design if kept.all() else design * kept[:, None]
-            right = np.column_stack([values @ chosen, identity[-1]])
-            self._terms, inverse = np.linalg.solve(chosen.T @ chosen + damping, right).T
-            residual = np.abs(values - design @ self._terms)
-            scatter = MAD_TO_SIGMA * median(residual)
-            clean = residual <= max(5 * scatter, 0.3 * self.spike)
-            if (clean == kept).all():
-                break
-            kept = clean
-        self.noise = scatter * math.sqrt(len(rows) / max(len(rows) - design.shape[1], 1))
-        # The twist needs points off both centre lines; a cross of two traces has none. Marks that the model cannot
-        # follow unsettle it as scatter does.
-        if inverse[-1] * min(len(rows), 200) < 100:
-            scale, error = (
-                4 * self.ranges[0].slope_length / self.ranges[0].length,
-                max(self.scatter or math.nan, self.noise),
-            )
-            self.twist = scale * float(self._terms[-1]), scale * error * math.sqrt(inverse[-1])
-        else:
-            self._terms[-1] = 0
-
     def _band(self, axis: int) -> tuple[Array, float] | None:
         """The points that make the trace along `axis`, and where across the flank it lies."""
         where, along, across = self.ranges[axis], self.coordinates[axis], self.coordinates[1 - axis]
@@ -190,6 +112,12 @@ class Topography:
         distance = across - target
         np.abs(distance, out=distance)
         distance *= 1 / size
+        width_for = cache(partial(self._width, axis, distance))
+        if self._plain and (wide := width_for(_BAND_POINTS)) >= _USUAL_WIDTH:
+            # So wide a band needs no search for the nearest points that make a trace, unless it has a hole.
+            rows = ((distance <= wide) & self._within[1 - axis]).nonzero()[0]
+            if covers(along.take(rows[:: len(rows) // _BAND_POINTS + 1]), where):
+                return rows, target
         bands = ((width, (distance <= width).nonzero()[0]) for width in _WIDTHS)
         width, rows = next((band for band in bands if covers(along.take(band[1]), where)), (None, np.empty(0, np.intp)))
         if width is None or (width > _WIDTHS[0] and len(rows) < 150):
@@ -202,14 +130,19 @@ class Topography:
         # Beside a probed line lie only the points of the trace that crosses it; beside a scanner's row lie more rows.
         if is_line and (not self.scanned or len(rows) >= 150):
             return rows, target
-        per_cutoff = where.length / (0.66 * where.cutoff) if where.cutoff else 0
-        wanted = int(max((self.noise / _TARGET_NOISE) ** 2 * per_cutoff, 0 if is_line else _BAND_POINTS))
-        enough = np.partition(distance, wanted)[wanted] if wanted < len(distance) else _WIDTHS[-1]
-        bearable = (self.noise / _BEARABLE_NOISE) ** 2 * per_cutoff / (2 * len(distance))
-        # Beyond the other range the model is not known, and a fillet or a chamfer may begin.
-        wide = max(width, min(enough, max(_USUAL_WIDTH, bearable), _WIDTHS[-1]))
+        # Beyond the other range the trend is not known, and a fillet or a chamfer may begin.
+        wide = max(width, width_for(0 if is_line else _BAND_POINTS))
         near = distance <= min(width, _USUAL_WIDTH)
         return np.flatnonzero(near | (distance <= wide) & self._within[1 - axis]), target
+
+    def _width(self, axis: int, distance: Array, fewest: int) -> float:
+        """The half width that a band needs for the points' scatter."""
+        where = self.ranges[axis]
+        per_cutoff = where.length / (0.66 * where.cutoff) if where.cutoff else 0
+        wanted = int(max((self.noise / _TARGET_NOISE) ** 2 * per_cutoff, fewest))
+        enough = np.partition(distance, wanted)[wanted] if wanted < len(distance) else _WIDTHS[-1]
+        bearable = (self.noise / _BEARABLE_NOISE) ** 2 * per_cutoff / (2 * len(distance))
+        return float(min(enough, max(_USUAL_WIDTH, bearable), _WIDTHS[-1]))
 
     def _nearest_line(self, axis: int) -> float | None:
         """A probed line off the place that was asked for."""
@@ -236,51 +169,48 @@ class Topography:
         """The points' labels, each once for every place along the axis that has it. A crossing line has one place."""
         return np.unique(np.rint(self.coordinates[axis] * (_PLACES / self.ranges[axis].length)) + 1j * labels).imag
 
-    def traced(self, axis: int) -> Traced | None:
-        """The profile (0) or the helix (1); None if the points do not cover its range."""
+    def traced(self, axis: int, reach: Span) -> Traced | None:
+        """The profile (0) or the helix (1), pooled over the `reach`; None if the points do not cover its range."""
         band = self._band(axis) if len(self.values) >= 5 else None
         if band is None or not len(band[0]):
             return None
-        rows, line = band
-        where, u, v = self.ranges[axis], self.coordinates[0].take(rows), self.coordinates[1].take(rows)
-        values, along, across = self.values.take(rows), (u, v)[axis], (v, u)[axis]
-        width = float(across.max() - across.min())
-        probed = bool(width <= 2 * _WIDTHS[0] * self.ranges[1 - axis].length)
-        if not probed:
-            values -= self._change(axis, along, across, line)
-        if not covers(along, where):
+        (along, values, width, probed), where = self._on_line(axis, *band), self.ranges[axis]
+        ends = float(along.min()), float(along.max())
+        if not covers(along, where, ends):
             return None
         count = int(np.count_nonzero((along >= where.start) & (along <= where.end)))
         # Waves that are short beside the points' spacing across are no scatter where the trace itself resolves them.
-        rough = math.inf if self._patchy else _roughness(along, values, where)
+        rough = math.inf if self._plain or self._patchy else roughness(along, values, where)
         scatter = None if self.scatter is None else max(self.scatter if self.scatter < 2 * rough else rough, 1e-6)
         if scatter and self._patchy:
             scatter *= self._patchy[axis]
         noise = (scatter or 0) / math.sqrt(max(count * 0.66 * where.cutoff / where.length, 1))
-        return Traced(count, noise, width, line, probed, (along, values), scatter, where)
+        pooled = Band.of(along, values, ends, scatter, reach) if scatter and noise >= _EXACT else None
+        # A calm and noisy trace is nearly always restored, and all of them would hold the scan's points twice over.
+        points = partial(self._band_again, axis) if self._calm and noise >= CLEAN else lambda: (along, values)
+        return Traced(count, noise, width, band[1], probed, points, pooled, scatter, where)
 
-    def _change(self, axis: int, along: Array, across: Array, line: float) -> Array:
-        """What the model gains from the trace's line to each point."""
-        first = 1 + self._degrees[0] * (1 - axis)
-        series = np.append(0, self._terms[first : first + self._degrees[1 - axis]])
-        unit, where = self._unit(1 - axis, across), self.ranges[axis]
-        unit.clip(-REACH, REACH, out=unit)
-        own = min(max(float(self._unit(1 - axis, np.array(line))), -REACH), REACH)
-        # The twist's share of the slope from the line to each point.
-        slope = along - (where.start + where.end) / 2
-        slope *= 2 * self._terms[-1] / where.length
-        if len(series) > SHORT_DEGREE + 1:
-            return np.asarray(summed(series, unit) - summed(series, np.array([own])) + slope * (unit - own))
-        slope += chord_slope(series, unit, own)
-        unit -= own
-        slope *= unit
-        return slope
+    def _band_again(self, axis: int) -> tuple[Array, Array]:
+        band = self._band(axis)
+        assert band is not None
+        return self._on_line(axis, *band)[:2]
+
+    def _on_line(self, axis: int, rows: Array, line: float) -> tuple[Array, Array, float, bool]:
+        """A band's places and its values on the line; its width, and whether that is a probed line's."""
+        along, across, values = (
+            own.take(rows) for own in (self.coordinates[axis], self.coordinates[1 - axis], self.values)
+        )
+        width = float(across.max() - across.min())
+        if not (probed := width <= 2 * _WIDTHS[0] * self.ranges[1 - axis].length):
+            own = float(self._unit(1 - axis, np.array(line)))
+            values -= self._trend.change(axis, self._unit(axis, along), self._unit(1 - axis, across), own)
+        return along, values, width, probed
 
     def level(self, u: float, v: float) -> float:
         """The mean of the points in the ranges, without the twist about one place."""
         value, mean_a, mean_b, product = self._means
         a, b = ((at - own.start) * 2 / own.length - 1 for at, own in zip((u, v), self.ranges, strict=True))
-        return float(value - self._terms[-1] * (product - a * mean_b - b * mean_a + a * b))
+        return float(value - self._trend.twist * (product - a * mean_b - b * mean_a + a * b))
 
     def _plane(self, rows: Array, at: tuple[float, float]) -> tuple[Array, Array]:
         """Level and slopes per range through some points, and their standard errors."""

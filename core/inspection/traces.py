@@ -13,6 +13,7 @@ from flankmap.core.base.bundles import bundle
 from flankmap.core.inspection.bands import Band
 from flankmap.core.inspection.draws import COVERAGE_FACTOR, expanded, normal
 from flankmap.core.inspection.ranges import Range
+from flankmap.core.surface.sheet import Span
 
 _LARGEST_GAP, _LARGEST_SHORTFALL = 0.2, 0.1
 """Shares of the evaluation range that may be without points: between two of them, and at an end."""
@@ -28,7 +29,7 @@ _EVEN = (np.arange(400) + 0.5) / 200 - 1
 _SLOPE, _BOW = (shape / (shape @ shape) for shape in (_EVEN, _EVEN**2 - np.mean(_EVEN**2)))
 
 
-def _gapless(positions: Array, ends: tuple[float, float], length: float) -> bool:
+def _gapless(positions: Array, ends: Span, length: float) -> bool:
     """Whether a few of many points already leave no large gap, which spares sorting them all."""
     if len(positions) < 4 * _GLANCE:
         return False
@@ -37,32 +38,34 @@ def _gapless(positions: Array, ends: tuple[float, float], length: float) -> bool
     return bool((some[1:] - some[:-1]).max() <= _LARGEST_GAP * length)
 
 
-def covers(positions: Array, where: Range) -> bool:
+def covers(positions: Array, where: Range, ends: Span | None = None) -> bool:
+    """`ends` are the least and the greatest position, where the caller knows them."""
     if len(positions) < 5:
         return False
-    ends = positions.min(), positions.max()
+    ends = ends or (positions.min(), positions.max())
     if max(ends[0] - where.start, where.end - ends[1]) > (_LARGEST_SHORTFALL + 1e-6) * where.length:
         return False
     if _gapless(positions, ends, where.length):
         return True
-    return bool(np.diff(np.sort(positions).clip(where.start, where.end)).max() <= (_LARGEST_GAP + 1e-6) * where.length)
+    ordered = np.minimum(np.maximum(np.sort(positions), where.start), where.end)
+    return bool((ordered[1:] - ordered[:-1]).max() <= (_LARGEST_GAP + 1e-6) * where.length)
 
 
 def covered_share(positions: Array, where: Range) -> float:
     """Of the range, by ascending positions. An end is reached if it lacks no more than the points' spacing explains."""
-    step = _SPACINGS * float(np.ptp(positions)) / max(len(positions) - 1, 1)
+    step = _SPACINGS * float(positions[-1] - positions[0]) / max(len(positions) - 1, 1)
     lacking = (max(gap, 0) if gap > step else 0 for gap in (positions[0] - where.start, where.end - positions[-1]))
     return max(1 - float(sum(lacking)) / where.length, 0)
 
 
-def seen_range(positions: Array, where: Range) -> Range:
-    """The part of the range that a flank's points reach. A trace is not carried far beyond them."""
-    reach = _LARGEST_SHORTFALL * where.length
-    within = (positions > where.start - reach) & (positions < where.end + reach)
-    near = positions if within.all() else positions[within]
-    if len(near) < _FEWEST_SEEN:
+def seen_range(positions: Array, where: Range, ends: Span) -> Range:
+    """The part of the range that a flank's points reach, which lie between `ends`. A trace is not carried far beyond."""
+    near, reach = positions, _LARGEST_SHORTFALL * where.length
+    if ends[0] <= where.start - reach or ends[1] >= where.end + reach:
+        near = positions[(positions > where.start - reach) & (positions < where.end + reach)]
+        ends = near.min(initial=math.inf), near.max(initial=-math.inf)
+    if len(seen := near) < _FEWEST_SEEN:
         return where
-    seen, ends = near, (near.min(), near.max())
     if not _gapless(near, ends, where.length):
         # A few strays beyond a gap do not count.
         near = np.sort(near)
@@ -103,7 +106,7 @@ class Trace:
                 near = away <= max(0.08 * where.length, away[away >= base].min(initial=away.max()))
                 y[end] += np.polyfit(self.x[near] - x[end], self.y[near], 1)[0] * (x[end] - self.x[end])
         # Just beyond a recorded trace's last point in the range may lie the tip's edge.
-        wanted = np.abs(x[[1, -2]] - x[[0, -1]]) > (0.004 * where.length if self.recorded else -1)
+        wanted = [not self.recorded or gap > 0.004 * where.length for gap in (x[1] - x[0], x[-1] - x[-2])]
         kept = slice(int(not wanted[0]), len(x) - (not wanted[1]))
         return Trace(x[kept], y[kept])
 
@@ -143,29 +146,38 @@ def evaluate(
 
 @lru_cache(maxsize=4)
 def _chances(terms: int) -> Array:
-    """The first draw is the trace itself."""
-    return np.vstack([np.zeros(terms), normal(_DRAWS, terms)]).T.astype(np.float32, "C")
+    """A column for each draw. The first is the trace itself, which is the last term of all."""
+    chances = np.ones((terms + 1, _DRAWS + 1), np.float32)
+    chances[:-1, 0], chances[:-1, 1:] = 0, normal(_DRAWS, terms).T
+    return chances
+
+
+@lru_cache(maxsize=32)
+def _slope_and_bow(count: int, start: int, stop: int) -> tuple[Array, Array]:
+    """Even nodes as a column, counted from the middle of some; and the weights of those in their slope and their bow."""
+    unit = np.arange(count) - (start + stop - 1) / 2
+    shapes = unit[start:stop], unit[start:stop] ** 2 - np.mean(unit[start:stop] ** 2)
+    return unit.astype(np.float32)[:, None], np.array([shape / (shape @ shape) for shape in shapes], np.float32)
 
 
 def uncertainties(trace: Trace, where: Range, plus_material: bool) -> TraceDeviations:
     """Expanded, of a restored trace's values: from the true traces that its points leave possible."""
     assert trace.spread is not None
-    inside = slice(np.searchsorted(trace.x, where.start), np.searchsorted(trace.x, where.end, "right"))
-    unit = (trace.x - trace.x[inside].mean()) * (2 / where.length)
-    square = unit[inside] ** 2 - np.mean(unit[inside] ** 2)
-    tilt, bow = (
-        np.array([shape / (shape @ shape) for shape in (unit[inside], square)], np.float32) @ trace.spread[inside]
-    )
-    # A draw is a column, and in single precision: both for speed.
+    inside = slice(trace.x.searchsorted(where.start), trace.x.searchsorted(where.end, "right"))
+    unit, shapes = _slope_and_bow(len(trace.x), int(inside.start), int(inside.stop))
+    scale = (trace.x[1] - trace.x[0]) * 2 / where.length
+    # In single precision, and with the trace itself as a last term: both for speed.
+    terms = np.empty((len(unit), trace.spread.shape[1] + 1), np.float32)
+    terms[:, :-1], terms[:, -1] = trace.spread, trace.y - trace.y[inside.start]
+    tilt, bow = shapes @ terms[inside]
+    chances = _chances(trace.spread.shape[1])
     draws = np.empty((len(unit), 2, _DRAWS + 1), np.float32)
-    whole, level, unit = draws[:, 0], draws[:, 1], unit.astype(np.float32)
-    np.matmul(trace.spread, _chances(trace.spread.shape[1]), out=whole)
-    whole += (trace.y - trace.y.mean()).astype(np.float32)[:, None]
-    np.subtract(whole, unit[:, None] * (unit[inside] @ whole[inside] / (unit[inside] @ unit[inside])), out=level)
+    np.matmul(terms, chances, out=draws[:, 0])
+    np.subtract(draws[:, 0], unit @ (tilt @ chances)[None], out=draws[:, 1])
     heights = (draws if plus_material else draws[inside]).max(axis=0) - draws[inside].min(axis=0)
     total, form = expanded(heights.T).tolist()
-    slope = COVERAGE_FACTOR * float(np.linalg.norm(tilt)) * 2 * where.slope_length / where.length
-    return TraceDeviations(total, slope, form, COVERAGE_FACTOR * float(np.linalg.norm(bow)))
+    slope, crown = (COVERAGE_FACTOR * math.sqrt(own[:-1] @ own[:-1]) for own in (tilt, bow))
+    return TraceDeviations(total, slope / scale * 2 * where.slope_length / where.length, form, crown / scale**2)
 
 
 class BandFit(NamedTuple):

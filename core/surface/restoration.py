@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flankmap.core.base.arrays import Array, chunks, nodes_of
+from flankmap.core.base.arrays import Array, chunks, distinct, nodes_of
 from flankmap.core.base.bundles import bundle
 from flankmap.core.fitting.filter import SIGMA, gaussian_matrix
 from flankmap.core.surface.sheet import Span
@@ -51,14 +51,12 @@ class Band(NamedTuple):
     squares: float
     ends: Span
     scatter: float
-    side: int
-    """Traces of the same side share their form."""
 
     @classmethod
-    def of(cls, x: Array, y: Array, scatter: float, side: int, span: Span) -> "Band":
+    def of(cls, x: Array, y: Array, ends: Span, scatter: float, span: Span) -> "Band":
         node = nodes_of(x, span[0], (span[1] - span[0]) / (_NODES - 1), _NODES)
         counts, sums = np.bincount(node, None, _NODES), np.bincount(node, y, _NODES)
-        return cls(counts, sums, float(y @ y), (float(x.min()), float(x.max())), scatter, side)
+        return cls(counts, sums, float(y @ y), ends, scatter)
 
 
 @bundle
@@ -83,10 +81,13 @@ def _basis(span: Span, cutoff: float) -> tuple[Array, Array, Array]:
     return x, terms, gaussian_matrix(x, cutoff) @ terms
 
 
-def restore(bands: Sequence[Band], span: Span, cutoff: float) -> list[Restored | None]:
-    """None for a trace that is more than its terms and scatter: with steps, very short waves, or a nick beside it."""
+def restore(bands: Sequence[Band], sides: Array, span: Span, cutoff: float) -> list[Restored | None]:
+    """None for a trace that is more than its terms and scatter: with steps, very short waves, or a nick beside it.
+
+    Traces with the same entry in `sides` share their form.
+    """
     x, terms, filtered = _basis(span, cutoff)
-    counts, sums, squares, _, scatters, sides = map(np.array, zip(*bands, strict=True))
+    counts, sums, squares, _, scatters = map(np.array, zip(*bands, strict=True))
     weights, sums, squares = counts / scatters[:, None] ** 2, sums / scatters[:, None] ** 2, squares / scatters**2
     gram, right = np.empty((len(bands), terms.shape[1], terms.shape[1])), sums @ terms
     # A few traces at a time stay in the cache.
@@ -181,7 +182,7 @@ def _bands(terms: int) -> list[slice]:
 def _shared_form(read: Array, error: Array, sides: Array) -> tuple[Array, Array]:
     """The waves that a side's teeth share, and the variance of each about its truth. All arrays are (traces, terms)."""
     mean, doubts = np.zeros((2, *read.shape))
-    for side in np.unique(sides):
+    for side in distinct(sides):
         own = sides == side
         if (count := np.count_nonzero(own)) <= 2:
             continue
