@@ -8,6 +8,7 @@ from striped_scans import Scanner
 from support import job
 
 import flankmap
+from benchmarks import stripes
 from flankmap.core.surface.line_offsets import line_offsets
 
 ROUGH = np.random.default_rng(1).normal(0, 5, 100)
@@ -88,3 +89,12 @@ def test_the_offsets_of_lines_are_told_from_form_and_scatter(on_a_line):
     found = line_offsets([own + rng.normal(0, 3, len(along))[along // on_a_line] for own in smooth])
     assert found == pytest.approx((4, 9, on_a_line), rel=0.3)
     assert line_offsets(smooth) is None
+
+
+def test_a_splines_gauge_is_no_surer_than_the_lines_at_its_flanks_edges():
+    assert stripes.inspected(1038, stripes.spline).verdict == "undecided"
+
+
+def test_a_line_on_the_tip_chamfer_is_no_pit():
+    """The chamfers' slope passes for wider scatter near the tips, against which that line does not stand out."""
+    assert stripes.inspected(1070, stripes.spline).verdict != "fail"

@@ -116,6 +116,9 @@ class RealSurface:
             return None
         # The face whose form reaches farthest beyond its points is the likeliest to have the extreme.
         error = max(float(np.median([face.error for face in each])), *(face.least_error for face in each))
+        # A narrow flank may have too few of a scanner's lines to show them, where the lands do.
+        if (patchy := faces.patchy or self.patchy) and patchy.stripes:
+            error = max(error, patchy.stripes.edge)
         return COVERAGE_FACTOR * math.sqrt(2) * error
 
     def land_places(self, name: str) -> tuple[Array, Array]:
