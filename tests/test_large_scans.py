@@ -4,24 +4,31 @@ import threading
 
 import numpy as np
 import pytest
+import random_splines
+import shop_parts
 import support
 import truth
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.ndimage import label
 from scipy.optimize import linprog
 
+import flankmap
 from flankmap.core.alignment import polish
 from flankmap.core.alignment.align import Alignment
 from flankmap.core.alignment.axial import Ends
+from flankmap.core.base.arrays import distinct
 from flankmap.core.base.parallel import beside, in_parallel
 from flankmap.core.base.progress import Cancelled, watching
 from flankmap.core.fitting.minimax import minimum_zone
 from flankmap.core.fitting.pose import Pose
-from flankmap.core.fitting.robust import median
+from flankmap.core.fitting.robust import median, quantiles
 from flankmap.core.inspection import deviations
 from flankmap.core.parts.geometry import Region
 from flankmap.core.parts.near_field import near_field
 from flankmap.core.results.inspection import target_of
+from flankmap.core.surface import edges, flyers
+from flankmap.core.surface.sheet import Edge, Grid, Sheet, SheetPoints, joined_to
 
 SPLINE = {"kind": "straight-spline", "designation": "d-8x36x42x7", "length": 30}
 PARTS = {name: surface.job for name, surface in truth.PARTS.items()} | {
@@ -161,3 +168,74 @@ def test_minimum_zones_are_those_of_a_linear_programme(seed, terms, count, on_a_
 def test_the_quick_median_is_numpys(numbers):
     values = np.array(numbers, float) ** 5
     assert median(values) == np.median(values)
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(st.integers(0, 10**6), st.sampled_from([1, 2, 7, 5000]), st.floats(0, 1))
+def test_the_quick_quantiles_and_distinct_values_are_numpys(seed, count, share):
+    values = np.random.default_rng(seed).normal(size=count).round(2)
+    assert quantiles(values, share, 0.5) == pytest.approx(np.quantile(values, [share, 0.5]), abs=1e-12)
+    assert distinct(values).tolist() == np.unique(values).tolist()
+    values[0] = np.nan
+    assert np.isnan(quantiles(values, share)).all()
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(st.integers(0, 10**6), st.floats(0.3, 1))
+def test_cells_hang_together_as_scipy_labels_them(seed, share):
+    mask = np.random.default_rng(seed).random((17, 30)) < share
+    mask[5, 29] = True
+    labels = label(mask)[0]
+    np.testing.assert_array_equal(joined_to(mask, 5, 29), labels == labels[5, 29])
+
+
+@settings(max_examples=150, derandomize=True, deadline=None)
+@given(st.integers(0, 10**6), st.integers(3, 30), st.floats(0.02, 3))
+def test_the_quick_looks_at_low_points_miss_nothing(seed, count, spread):
+    """The points lie along the lower end, more or less closely."""
+    rng, edge = np.random.default_rng(seed), Edge(1, False, 2.0)
+    sheet = Sheet((0, 4), (0, 20), 4.5, (edge,))
+    points, grid = SheetPoints(*rng.uniform(0, [4, 20, 1], (2000, 3)).T), Grid.for_count(sheet, 2000)
+    low = np.isin(np.arange(2000), np.argsort(points.z + spread * rng.normal(size=2000))[:count])
+
+    def found():
+        patch = flyers.coherent_in_scan(grid, grid.cells(points.s, points.z), np.full(grid.shape, 3e-4), 30, low)
+        return edges.own_break(sheet, edge, points, low), patch.tolist()
+
+    quick = found()
+    with pytest.MonkeyPatch.context() as patched:
+        patched.setattr(edges, "may_be_broken", lambda *_: True)
+        patched.setattr(flyers, "_FEW_OUTLIERS", 0)
+        assert found() == quick
+
+
+@pytest.mark.parametrize("name", ["helical", "helical ring", "straight shaft"])
+def test_points_raised_along_the_lead_keep_their_contact(name):
+    target = target_of(support.job(PARTS[name]), 0)
+    points, pose = around(target.geometry, 500, 0.01), Pose.identity()
+    quick = target.contact(points, pose).screwed(3.7)
+    searched = target.contact(points, pose.screwed(3.7, 3.7 * target.geometry.twist))
+    np.testing.assert_allclose(quick.foot, searched.foot, atol=1e-6)
+    np.testing.assert_array_equal(quick.flank_number, searched.flank_number)
+
+
+@pytest.mark.parametrize("waves", [0, 6], ids=["calm", "wavy"])
+def test_a_dense_scans_twist_rests_on_all_its_points_in_whatever_order(waves):
+    part = shop_parts.Part(shop_parts.Involute(2, 19, 8), lambda q: waves * np.sin(3 * q.h), rim=None)
+    points, job = part.scan(250, noise=5), support.job({"kind": "gear", "module": 2, "teeth": 19, "length": 8})
+    one, other = (
+        np.array([(e.value, e.uncertainty) for e in flankmap.inspect(job, own).characteristics if e.id == "twist"]).T
+        for own in (points, points[::-1])
+    )
+    assert np.abs(one[0] - other[0]).max() < (0.6 if waves else 0.25)
+    # Some 5,000 points a flank, spread evenly, give a twist the standard error 12 × 5 µm / √5,000.
+    assert np.sqrt(np.mean(one[0] ** 2)) < 1.2 < np.median(one[1]) < 2.2
+
+
+def test_a_dense_splines_local_sizes_do_not_depend_on_the_order():
+    case = random_splines.spline(3, False)
+    case.noise, case.density = 5, 400_000 / case.part.area
+    job, points = flankmap.Job.from_mapping(case.job), case.points()
+    one, other = (flankmap.inspect(job, own) for own in (points, np.random.default_rng(1).permutation(points)))
+    for id in ("local_width_min", "local_width_max", "effective_width"):
+        assert one.find(id).value == pytest.approx(other.find(id).value, abs=0.2), id

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from importlib.metadata import version
 from xml.etree import ElementTree
 
 from support import ROOT
@@ -30,6 +31,9 @@ def test_an_inspection_without_a_report_loads_no_other_commands_modules(tmp_path
     others = r"flankmap\.core\.(hobbing|mating|pairs|lots|results\.(prediction|storage)|reports\.document)"
     assert "flankmap.core.surface.model" in loaded
     assert not [name for name in loaded if re.match(others, name)]
+    assert "scipy" not in loaded
+    # Up to numpy 1.26, numpy itself loads its masked arrays.
+    assert "numpy.ma" not in loaded or version("numpy") < "2"
 
 
 def test_the_public_names_resolve():

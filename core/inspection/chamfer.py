@@ -20,6 +20,7 @@ _ALIKE = 0.025
 """mm. A point so near the median counts, however little the others scatter: it is a displaced tooth's."""
 _MOST = 50_000
 """Points that are looked at, of each kind."""
+_SLICES = 37.3
 _MANY = 30
 """With so many points on the chamfers, those near their edges can be spared."""
 _END = 0.1
@@ -32,12 +33,17 @@ def chamfer_row(target: Target, found: Deviations, usable: Array) -> Characteris
     faces = found.on(Region.TIP), found.mid_flank
     if min(map(np.count_nonzero, faces)) < 3 or (ball and geometry.involute):
         return row("chamfer", None, msg("the points do not show the tips' edges"))
-    away = np.abs(found.points[:, 2] - geometry.length / 2) < (0.5 - _END) * geometry.length
+    z = found.points[:, 2]
+    away = (z > _END * geometry.length) & (z < (1 - _END) * geometry.length)
+    # A point's lot is its place within a slice, which is the same in every order and pose.
+    lots = np.abs(z - (z.min() + z.max()) / 2, dtype=np.float32)
+    lots *= _SLICES / geometry.length
+    lots -= np.floor(lots)
     (tip, tip_scatter, tip_error), (flank, flank_scatter, flank_error) = (
-        _mean(found.deviation[_some(found, on & away if np.count_nonzero(on & away) >= _MANY else on)] * UM)
+        _mean(found.deviation[_some(lots, on & away if np.count_nonzero(on & away) >= _MANY else on)] * UM)
         for on in faces
     )
-    rows = _some(found, usable & ~found.on(Region.END, Region.ROOT))
+    rows = _some(lots, usable & ~found.on(Region.END, Region.ROOT))
     points, away = found.points.T.take(rows, axis=1).T, away[rows]
     radius, _, aside = fold(geometry, points)
     angle = np.abs(aside)
@@ -70,19 +76,13 @@ def _mean(values: Array) -> tuple[float, float, float]:
     return float(kept.mean()), scatter, float(kept.std() / math.sqrt(max(len(kept) - 1, 1)))
 
 
-def _some(found: Deviations, on: Array) -> Array:
-    """Of many points, the rows of those in thin slices. They are the same in every order and pose."""
-    rows = np.flatnonzero(on)
-    if len(rows) <= _MOST:
-        return rows
-    slices = found.points[:, 2].take(rows)
-    low, high = slices.min(), slices.max()
-    slices -= (low + high) / 2
-    np.abs(slices, out=slices)
-    slices *= 37.3 / max(high - low, 1e-9)
-    slices -= np.floor(slices)
-    chosen = rows[slices < _MOST / len(rows)]
-    return chosen if len(chosen) > _MOST / 2 else rows
+def _some(lots: Array, on: Array) -> Array:
+    """Of many points, the rows of those in thin slices."""
+    if (count := np.count_nonzero(on)) > _MOST:
+        chosen = np.flatnonzero(on & (lots < _MOST / count))
+        if len(chosen) > _MOST / 2:
+            return chosen
+    return np.flatnonzero(on)
 
 
 def _from_corner(

@@ -1,7 +1,5 @@
 """From values to verdicts, with what the points left unseen held against a pass."""
 
-from dataclasses import replace
-
 from flankmap.core.characteristics.declarations import MEANINGS
 from flankmap.core.inspection.acceptance import Acceptance
 from flankmap.core.inspection.design_fit import unjudged_design
@@ -12,7 +10,7 @@ from flankmap.core.inspection.ranges import ranges
 from flankmap.core.inspection.verdicts import judged, verdict, with_classes, without_passes
 from flankmap.core.job.job import Job
 from flankmap.core.languages.message import msg
-from flankmap.core.results.characteristic import Characteristic
+from flankmap.core.results.characteristic import Characteristic, changed
 from flankmap.core.results.verdict import Verdict
 
 _ROUNDING = 0.5
@@ -71,9 +69,9 @@ def _limits(findings: Findings, acceptance: Acceptance) -> Limits:
 
 def _qualified(findings: Findings, entry: Characteristic) -> Characteristic:
     if entry.verdict is Verdict.PASS and entry.id in findings.unproven:
-        return replace(entry, verdict=Verdict.NOT_EVALUATED, reason=findings.unproven[entry.id])
+        return changed(entry, verdict=Verdict.NOT_EVALUATED, reason=findings.unproven[entry.id])
     if entry.verdict.alarming and entry.id in findings.inconclusive:
-        return replace(entry, verdict=Verdict.NOT_EVALUATED, reason=findings.inconclusive[entry.id])
+        return changed(entry, verdict=Verdict.NOT_EVALUATED, reason=findings.inconclusive[entry.id])
     return entry
 
 
@@ -92,7 +90,7 @@ def _without_unasked_doubt(findings: Findings, rows: list[Characteristic]) -> li
     findings.unchecked.append(
         msg("fu, which the class does not ask for: it is inside its limit by less than its uncertainty")
     )
-    return [replace(entry, verdict=Verdict.NONE, advice=None) if unasked(entry) else entry for entry in rows]
+    return [changed(entry, verdict=Verdict.NONE, advice=None) if unasked(entry) else entry for entry in rows]
 
 
 def _as_far_as_seen(findings: Findings, rows: list[Characteristic], least: Limit) -> list[Characteristic]:
@@ -110,16 +108,16 @@ def _as_far_as_seen(findings: Findings, rows: list[Characteristic], least: Limit
                 share=int(entry.value or 0),
                 least=least.lower,
             )
-            return replace(entry, verdict=Verdict.NOT_EVALUATED, reason=reason)
+            return changed(entry, verdict=Verdict.NOT_EVALUATED, reason=reason)
         if entry.id == "class_achieved" and entry.value is not None:
-            return replace(
+            return changed(
                 entry,
                 value=None,
                 verdict=Verdict.NOT_EVALUATED,
                 reason=msg("the points cover too little of the flanks"),
             )
         if entry.verdict is Verdict.PASS and (entry.tooth, entry.flank) in lacking:
-            return replace(entry, verdict=Verdict.NOT_EVALUATED, reason=partly, achieved=None)
+            return changed(entry, verdict=Verdict.NOT_EVALUATED, reason=partly, achieved=None)
         return entry
 
     return list(map(seen, rows))

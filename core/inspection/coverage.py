@@ -100,7 +100,8 @@ def _add_length(findings: Findings, real: RealSurface, acceptance: Acceptance) -
             findings.guards["tooth_length"] = Limit(least, None, OWN_RULE)
         return
     found = real.unrolling.found
-    z = found.points[:, 2][found.on(Region.LEFT, Region.RIGHT)]
+    z = found.points[:, 2]
+    z = z if (on := found.on(Region.LEFT, Region.RIGHT)).all() else z.compress(on)
     reach = float(np.ptp(z)) * (1 + 2 / len(z)) if len(z) else 0.0
     if (cone := real.geometry.end_chamfer) is not None:
         reach += float(cone.cut(np.array(real.geometry.flank_radii)).min()) * (cone.lower + cone.upper)

@@ -1,20 +1,22 @@
 """The minor and the major cylinder: size, form and location."""
 
 import math
-from typing import NamedTuple
+from dataclasses import replace
+from functools import cache, partial
+from itertools import accumulate
+from operator import mul
 
 import numpy as np
 
 from flankmap.core.alignment.align import Alignment
 from flankmap.core.alignment.contact import Target
-from flankmap.core.base.arrays import UM, Array
+from flankmap.core.base.arrays import UM, Array, distinct
 from flankmap.core.base.bundles import bundle
 from flankmap.core.characteristics.wording import Wording
 from flankmap.core.fitting.minimax import minimum_zone
-from flankmap.core.fitting.robust import centre_and_scatter, group_medians
 from flankmap.core.inspection.draws import COVERAGE_FACTOR
 from flankmap.core.inspection.findings import Findings
-from flankmap.core.inspection.rims import within_ends, within_rim
+from flankmap.core.inspection.land_points import LandPoints, clear_of_edges, edge_margin, land_points
 from flankmap.core.inspection.roundness import UNDULATIONS, Profile, profile
 from flankmap.core.inspection.scatter import UNKNOWN, Scatter, about_faces, about_neighbours, blindest
 from flankmap.core.inspection.sections import Sections, find_sections, line_fit
@@ -33,24 +35,11 @@ _NO_SECTION = {
 _NONE = Estimate(math.nan)
 _NEIGHBOURS = 0.02
 """Radians. So short a piece of a lobe is straight."""
+_WIDEST_GAP = 0.75 * math.pi
+"""Between the points of a section that has a circle of its own."""
+_GLANCE = 200
 _FEW, _MANY = 1000, 100
 """Up to so many points, all of a cylinder tell its scatter together; from so many, a section tells its own."""
-_LAND_POINTS, _LAND_SHARE = 8, 0.7
-"""A land is displaced, and no heap of strays, if it has so many points and this share of them agrees."""
-
-
-class _Points(NamedTuple):
-    angle: Array
-    around: Array
-    """The same as a unit complex number."""
-    z: Array
-    radial: Array
-    land: Array
-    aside: Array
-    """From the middle of the land, in pitches."""
-
-    def take(self, rows: Array) -> "_Points":
-        return _Points(*(values[rows] for values in self))
 
 
 @bundle
@@ -113,10 +102,10 @@ def evaluate_cylinders(
     wording: Wording = Wording.SPLINE,
 ) -> None:
     """The rows of a surface that is not `measured` get no uncertainty."""
-    geometry, both = target.geometry, []
+    geometry, both, margin = target.geometry, [], cache(partial(edge_margin, target.geometry, found))
     for name, region in cylinder_regions(geometry).items():
-        rows = _clear_of_edges(geometry, found, np.flatnonzero(usable & found.on(region)), region)
-        points = _points(geometry, found, rows, region) if len(rows) >= 3 else None
+        rows = clear_of_edges(geometry, found, np.flatnonzero(usable & found.on(region)), region, margin)
+        points = land_points(geometry, found, rows, region) if len(rows) >= 3 else None
         cylinder = None if points is None else _cylinder(geometry, points, measured)
         arc = None if cylinder or points is None or not geometry.gaps.is_sector else _arc_size(points, alignment)
         _add_cylinder(findings, name, cylinder, geometry, alignment, arc, _NO_SECTION[wording.cylinder(name)])
@@ -134,12 +123,12 @@ def predicted_profiles(
     geometry: Geometry, nominal: Deviations, region: Region, surfaces: Array
 ) -> list[dict[str, Profile]]:
     """Of the lower, middle and upper section, for each row of `surfaces`: other deviations of one cylinder's points."""
-    points = _points(geometry, nominal, np.arange(len(nominal)), region)
+    points = land_points(geometry, nominal, np.arange(len(nominal)), region)
     cylinders = (_cylinder(geometry, points._replace(radial=geometry.sense * own), False) for own in surfaces)
     return [{} if own is None else own.profiles for own in cylinders]
 
 
-def _arc_size(points: _Points, alignment: Alignment) -> Estimate | None:
+def _arc_size(points: LandPoints, alignment: Alignment) -> Estimate | None:
     """A sector's lands give no centre of their own, so their diameter is taken about the datum's axis."""
     if len(points.z) < 3:
         return None
@@ -148,34 +137,7 @@ def _arc_size(points: _Points, alignment: Alignment) -> Estimate | None:
     return Estimate(2 * float(points.radial.mean()), 2 * COVERAGE_FACTOR * error)
 
 
-def _clear_of_edges(geometry: Geometry, found: Deviations, rows: Array, region: Region) -> Array:
-    """Where a real flank stands off the nominal one, its last points lie nearer the cylinder, and pass for that."""
-    if not len(rows) or not found.mid_flank.any():
-        return rows
-    flanks = found.deviation.compress(found.mid_flank)
-    margin = 1.5 * UM * float(np.quantile(np.abs(flanks[:: -(-len(flanks) // 100_000)]), 0.99)) + 0.003 * geometry.depth
-    x, y, z = found.points.T.take(rows, axis=1)
-    turn = (np.arctan2(y, x) - geometry.twist * z) / geometry.pitch
-    angle = np.abs(turn - np.rint(turn)) * geometry.pitch + geometry.crown(z)
-    if region == Region.TIP:
-        inside = (geometry.outline[0].angles[1] - angle) * geometry.tip_radius
-    else:
-        inside = (angle - geometry.outline[-1].angles[0]) * geometry.root_radius
-    # A narrow land, or one that was probed along its edge, has no better points.
-    return rows[inside > margin] if np.mean(inside > margin) > 0.5 else rows
-
-
-def _points(geometry: Geometry, found: Deviations, rows: Array, region: Region) -> _Points:
-    (x, y, z), radial = found.points.T.take(rows, axis=1), geometry.sense * found.deviation[rows]
-    angle, around = np.arctan2(y, x), (x + 1j * y) * (1 / np.sqrt(x * x + y * y))
-    turn = (angle - geometry.twist * z) * (1 / geometry.pitch) + (0.5 if region == Region.ROOT else 0)
-    land = np.rint(turn)
-    points = _Points(angle, around, z, radial, land.astype(np.intp) % geometry.teeth, turn - land)
-    kept = _on_the_cylinder(geometry, points)
-    return points if kept.all() else points.take(np.flatnonzero(kept))
-
-
-def _cylinder(geometry: Geometry, points: _Points, measured: bool) -> _Cylinder | None:
+def _cylinder(geometry: Geometry, points: LandPoints, measured: bool) -> _Cylinder | None:
     if len(points.z) < 3:
         return None
     sections = find_sections(points.z, geometry.length, 3, max(10 * geometry.teeth, 60))
@@ -186,6 +148,7 @@ def _cylinder(geometry: Geometry, points: _Points, measured: bool) -> _Cylinder 
     middle = circles[int(np.abs(heights - (heights[0] + heights[-1]) / 2).argmin())]
     places = {"middle": middle} if len(circles) != 2 else {}
     places |= {"lower": circles[0], "upper": circles[-1]} if len(circles) > 1 else {}
+    places = {place: _in_turn(points, circle) for place, circle in places.items()}
     noise = _noise(geometry, points, circles, list(places.values())) if measured else UNKNOWN
     profiles = {
         place: profile(points.angle[circle.rows], circle.levelled, points.land[circle.rows], noise)
@@ -202,17 +165,16 @@ def _cylinder(geometry: Geometry, points: _Points, measured: bool) -> _Cylinder 
     return _Cylinder(circles, profiles, {place: own.height for place, own in places.items()}, variances, scatter, share)
 
 
-def _circle(geometry: Geometry, points: _Points, sections: Sections, index: int) -> _Circle | None:
+def _circle(geometry: Geometry, points: LandPoints, sections: Sections, index: int) -> _Circle | None:
     on, level = np.flatnonzero(sections.index == index), sections.heights[index]
-    on = on[np.argsort(points.angle[on])]
-    turns, wave, radial = points.angle[on], points.around[on], points.radial[on]
-    if len(on) < 3 or np.diff(turns, append=turns[0] + 2 * math.pi).max() > 0.75 * math.pi:
+    if len(on) < 3 or not _all_round(points.angle[on]):
         return None
+    wave, radial = points.around[on], points.radial[on]
     waves = np.array([np.ones(len(on)), wave.real, wave.imag])
     rise = (points.z[on] - level) * waves if not sections.probed and len(on) >= 20 else waves[:0]
     # Lobes are fitted along, or uneven sampling would turn them into size and position.
     highest = min((geometry.teeth - 1) // 2, 5) if len(on) >= 40 and not sections.probed else 1
-    lobes = np.cumprod([wave] * max(highest, 1), axis=0)[1:]
+    lobes = np.array(list(accumulate([wave] * max(highest, 1), mul)))[1:]
     design = np.concatenate([waves, rise, lobes.real, lobes.imag])
     inverse, right = np.linalg.pinv(design @ design.T, 1e-12, hermitian=True), design @ radial
     terms = inverse @ right
@@ -221,7 +183,18 @@ def _circle(geometry: Geometry, points: _Points, sections: Sections, index: int)
     return _Circle(level, terms[0], complex(*terms[1:3]), on, radial - terms[3 : 3 + len(rise)] @ rise, gains, misfit)
 
 
-def _noise(geometry: Geometry, points: _Points, circles: list[_Circle], chosen: list[_Circle]) -> Scatter:
+def _all_round(angles: Array) -> bool:
+    """A few of many points usually show it."""
+    ordered = (np.sort(own) for own in (angles[:: len(angles) // _GLANCE + 1], angles))
+    return any(np.diff(own, append=own[0] + 2 * math.pi).max() <= _WIDEST_GAP for own in ordered)
+
+
+def _in_turn(points: LandPoints, circle: _Circle) -> _Circle:
+    order = np.argsort(points.angle[circle.rows])
+    return replace(circle, rows=circle.rows[order], levelled=circle.levelled[order])
+
+
+def _noise(geometry: Geometry, points: LandPoints, circles: list[_Circle], chosen: list[_Circle]) -> Scatter:
     """The points' own scatter, which holds no lobes and no displaced land."""
     turns = np.concatenate([points.angle[circle.rows] for circle in chosen])
     estimates = [about_neighbours(turns, np.concatenate([circle.levelled for circle in chosen]), _NEIGHBOURS)]
@@ -231,58 +204,13 @@ def _noise(geometry: Geometry, points: _Points, circles: list[_Circle], chosen: 
         return blindest(estimates)
     own = points.take(np.concatenate([circle.rows for circle in circles]))
     section = np.repeat(np.eye(len(circles)), [len(circle.rows) for circle in circles], axis=1)
-    land = np.unique(own.land)[:, None] == own.land
+    land = distinct(own.land)[:, None] == own.land
     # Each section has a circle of its own, and each land the same form in all of them.
     columns = [section, section * own.around.real, section * own.around.imag, land, land * own.aside]
     design = np.concatenate([*columns, land * own.aside**2]).T
     terms, _, rank, _ = np.linalg.lstsq(design, np.concatenate([circle.levelled for circle in circles]), rcond=1e-4)
     left = np.concatenate([circle.levelled for circle in circles]) - design @ terms
     return blindest([*estimates, Scatter.of(float(left @ left), len(left) - int(rank))])
-
-
-def _on_the_cylinder(geometry: Geometry, points: _Points) -> Array:
-    """Points of chamfers and fillets pass for the cylinder's near its edges."""
-    z, radial, around = points.z, points.radial, points.around
-    centre, scatter = centre_and_scatter(radial)
-    kept = np.abs(radial - centre) <= 6 * scatter + 0.01 * geometry.depth / UM
-    if len(z) < 30:
-        return kept
-    height = (z - z.mean()) / geometry.length
-    design = np.array(
-        [wave * power for wave in (1, around.real, around.imag) for power in (height**0, height, height**2)]
-    )
-    for _ in range(3):
-        residual = radial - _fitted(design if kept.all() else design * kept, radial) @ design
-        bound = max(6 * centre_and_scatter(residual[kept])[1], 0.005 * geometry.depth / UM)
-        before, kept = kept, np.abs(residual) <= bound
-        if np.array_equal(kept, before):
-            break
-    if kept.all():
-        return kept
-    residual = _about_displaced_lands(points.land, residual, bound)
-    kept = np.abs(residual) <= bound
-    # The rest of a chamfer hides in the scatter, and would pull the circles inwards.
-    aside = np.abs(points.aside) * (geometry.pitch * geometry.mean_radius)
-    rim = within_rim(aside.max() - aside, ~kept, aside.max() / 2, geometry)
-    rim[~rim] = within_ends(z[~rim], geometry.sense * residual[~rim], bound, geometry)
-    return kept & ~rim if np.mean(rim) < 0.5 else kept
-
-
-def _about_displaced_lands(land: Array, residual: Array, bound: float) -> Array:
-    """A land that stands off as a whole is a fault of the cylinder, so its points are judged among themselves."""
-    counts = np.bincount(land)
-    doubtful = (np.bincount(land, np.abs(residual) > bound) > (1 - _LAND_SHARE) * counts) & (counts >= _LAND_POINTS)
-    if not doubtful.any():
-        return residual
-    rows = np.flatnonzero(doubtful[land])
-    levels = group_medians(residual[rows], land[rows], len(counts))
-    agreeing = np.bincount(land[rows], np.abs(residual[rows] - levels[land[rows]]) <= bound, len(counts))
-    return np.asarray(residual - np.where(doubtful & (agreeing >= _LAND_SHARE * counts), levels, 0)[land])
-
-
-def _fitted(design: Array, values: Array) -> Array:
-    """Least squares by the normal equations, which is quick for (terms, many) designs."""
-    return np.asarray(np.linalg.lstsq(design @ design.T, design @ values, rcond=1e-12)[0])
 
 
 def _farthest(centres: Array, covariance: Array, *cylinders: _Cylinder) -> Estimate:

@@ -4,6 +4,7 @@ import numpy as np
 
 from flankmap.core.alignment.contact import Target
 from flankmap.core.base.arrays import UM, Array
+from flankmap.core.fitting.robust import median
 from flankmap.core.inspection.real_surface import RealSurface, known_mean
 from flankmap.core.inspection.sheets import flank_name, fold
 from flankmap.core.parts.geometry import Region
@@ -33,7 +34,7 @@ def suspect_teeth(target: Target, found: Deviations) -> dict[int, int]:
     half = np.floor(2 * pitches + 1).astype(int) % (2 * geometry.teeth)
     # What lies in a gap of the design is judged by itself.
     rejected = np.bincount(half[geometry.gaps.flanks[half]] // 2, minlength=geometry.teeth)
-    usual = float(np.median(rejected[geometry.gaps.side(1) | geometry.gaps.side(-1)]))
+    usual = median(rejected[geometry.gaps.side(1) | geometry.gaps.side(-1)])
     crowded = rejected > 4 + 2 * usual + 4 * np.sqrt(usual)
     if crowded.any():
         crowded &= rejected > 0.01 * np.bincount(found.tooth, minlength=geometry.teeth + 1)[1:]
@@ -45,7 +46,7 @@ def damaged_teeth(real: RealSurface, suspect: dict[int, int]) -> list[Defect]:
     geometry, faces = real.geometry, real.flanks.each
     counts = np.array([0 if face is None else len(face.points.z) for face in faces])
     there = geometry.gaps.flanks
-    bare = counts < _BARE * max(float(np.median(counts[there])), 1)
+    bare = counts < _BARE * max(median(counts[there]), 1)
     # Points along one edge, where an uncut space meets the tips, are no flank either.
     bare |= np.array([face is not None and face.unseen.mean() > _MOSTLY_UNSEEN for face in faces])
     found = _misplaced(real, bare)
@@ -65,10 +66,10 @@ def damaged_teeth(real: RealSurface, suspect: dict[int, int]) -> list[Defect]:
         own = within & (tooth == index)
         if bare[2 * index] and bare[2 * index + 1]:
             found.append(
-                whole_tooth_defect(real, DefectKind.MISSING_TOOTH, index, points[own], -np.median(below_tip[own]))
+                whole_tooth_defect(real, DefectKind.MISSING_TOOTH, index, points[own], -median(below_tip[own]))
             )
         elif _hidden(real, index, points[own]):
-            found.append(whole_tooth_defect(real, DefectKind.BREAK, index, points[own], -np.median(below_tip[own])))
+            found.append(whole_tooth_defect(real, DefectKind.BREAK, index, points[own], -median(below_tip[own])))
     across = (geometry.pitch / 2 - np.abs(angle) < core) & (np.abs(below_tip) < 0.3)
     across &= there[2 * tooth + (angle < 0)]
     space = (tooth - (angle > 0)) % geometry.teeth
@@ -80,14 +81,14 @@ def damaged_teeth(real: RealSurface, suspect: dict[int, int]) -> list[Defect]:
 
 def _crowds(index: Array, teeth: int) -> list[int]:
     counts = np.bincount(index, minlength=teeth)
-    usual = float(np.median(counts))
+    usual = median(counts)
     return np.flatnonzero(counts > 2 + 2 * usual + 4 * np.sqrt(usual)).tolist()
 
 
 def _hidden(real: RealSurface, tooth: int, points: Array) -> bool:
     """Whether both flanks are unseen above these points, as they are above a fracture. A ghost image leaves them seen."""
     grid, (low, high) = real.flanks.grid, np.quantile(points[:, 2], [0.2, 0.8])
-    above = real.unrolling.s_at(float(np.median(np.hypot(points[:, 0], points[:, 1]))))
+    above = real.unrolling.s_at(median(np.hypot(points[:, 0], points[:, 1])))
     cells = np.ix_(grid.s > above, (grid.z >= low) & (grid.z <= high))
     unseen = [
         np.ones(1) if face is None else face.unseen[cells] for face in real.flanks.each[2 * tooth : 2 * tooth + 2]
@@ -102,7 +103,7 @@ def whole_tooth_defect(real: RealSurface, kind: DefectKind, tooth: int, points: 
         kind=kind,
         tooth=tooth + 1,
         flank=None,
-        diameter=round(2 * float(np.median(np.hypot(points[:, 0], points[:, 1]))), 3),
+        diameter=round(2 * median(np.hypot(points[:, 0], points[:, 1])), 3),
         z=z,
         width=round(abs(height), 2),
         length=round(float(np.ptp(points[:, 2])), 2),
@@ -118,7 +119,8 @@ def _misplaced(real: RealSurface, bare: Array) -> list[Defect]:
     for number, face in enumerate(real.flanks.each):
         if face is None or bare[number] or len(face.points.z) < 3 or face.scatter * UM > _SOUND * geometry.depth:
             continue
-        if abs(offset := float(known_mean(face.form))) * UM > real.unrolling.target.limit:
+        limit = real.unrolling.target.limit / UM
+        if face.smooth.bound > limit and abs(offset := float(known_mean(face.form))) > limit:
             s, z = sum(sheet.across) / 2, geometry.length / 2
             found.append(
                 Defect(

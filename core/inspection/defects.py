@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from flankmap.core.base.arrays import UM, Array
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.fitting.filter import gaussian
 from flankmap.core.inspection.real_surface import RealSurface
 from flankmap.core.inspection.sheets import flank_name
 from flankmap.core.inspection.traces import Trace, evaluate
 from flankmap.core.results.defects import Defect, DefectKind
 from flankmap.core.surface.model import Face, Faces
-from flankmap.core.surface.sheet import grown
+from flankmap.core.surface.sheet import grown, joined_to
 
 MOST_LISTED = 60
 """More than these, the highest, would tell an inspector nothing new."""
@@ -83,18 +84,15 @@ def _local_patches(number: int, face: Face, least: float) -> Iterator[Patch]:
         return
     relief = np.where(face.known, face.relief, 0)
     while np.abs(relief).max() >= least:
-        from scipy.ndimage import label
-
-        row, column = np.unravel_index(np.abs(relief).argmax(), relief.shape)
+        row, column = divmod(int(np.abs(relief).argmax()), relief.shape[1])
         height = float(relief[row, column])
         # Cells without a point would cut a patch into pieces.
         own = relief / height >= _RIM
-        labels = label(grown(own, 2, 2))[0]
-        cells = own & (labels == labels[row, column])
-        yield Patch(number, face, cells, (int(row), int(column)), height)
+        cells = own & joined_to(grown(own, 2, 2), row, column)
+        yield Patch(number, face, cells, (row, column), height)
         # Its skirt goes with it, and so does the hollow that it leaves in the smooth form around it.
-        skirt = label(grown(relief / height > 0, 1, 1))[0]
-        relief[(skirt == skirt[row, column]) & (np.abs(relief) < _RIM * abs(height)) | cells] = 0
+        skirt = joined_to(grown(relief / height > 0, 1, 1), row, column)
+        relief[skirt & (np.abs(relief) < _RIM * abs(height)) | cells] = 0
 
 
 def as_defect(real: RealSurface, patch: Patch) -> Defect:

@@ -17,6 +17,8 @@ from flankmap.core.results.deviations import Deviations
 
 EndFaces = tuple[float | None, float | None]
 
+_NEAR_FIELD_ERROR = 1e-5
+"""In tooth depths: more than the shortcut can miss a distance by."""
 _STEP = msg("Measuring the deviations")
 
 
@@ -81,19 +83,21 @@ def _clear_cases(target: Target, points: Array, alignment: Alignment, result: De
     clear &= np.abs(outside, out=outside) > size
     np.add(fold.tooth, 1, out=result.tooth[part], casting="unsafe")
     left = np.flatnonzero(~clear)
-    rows, beyond = _plainly_on_ends(target, alignment.ends.faces, fold, left)
+    rows, beyond = _plainly_on_ends(target, alignment.ends.faces, fold, distance, left)
     clear[rows], region[rows], deviation[rows], result.mid_flank[part][rows] = True, Region.END, beyond / UM, False
     return np.asarray(part.start + left[~clear[left]])
 
 
-def _plainly_on_ends(target: Target, faces: EndFaces, fold: Fold, rows: Array) -> tuple[Array, Array]:
-    """Those of the rows that a coarse table shows to be far enough inside the outline, and their deviations."""
+def _plainly_on_ends(target: Target, faces: EndFaces, fold: Fold, distance: Array, rows: Array) -> tuple[Array, Array]:
+    """Those of the rows that their distance, or else a coarse table, shows to be far enough inside; and their deviations."""
     geometry, ball = target.geometry, target.probe_radius
     if geometry.gaps or geometry.end_chamfer is not None:
         return rows[:0], np.empty(0)
     radius, table = fold.radius.take(rows), distance_field(geometry, ball)
     beyond, from_face, possible = _at_the_ends(target, faces, radius, fold.z.take(rows))
-    inside = -table.at(radius, fold.angle.take(rows))[0] - table.worst_error
+    inside = -distance.take(rows) - _NEAR_FIELD_ERROR * geometry.depth
+    deep = np.flatnonzero(np.isnan(inside) & possible)
+    inside[deep] = -table.at(radius.take(deep), fold.angle.take(rows.take(deep)))[0] - table.worst_error
     plain = possible & (inside > np.maximum(np.fmin(from_face, target.limit), ball))
     return rows[plain], beyond[plain]
 

@@ -1,9 +1,10 @@
 """The limits table for a drawing, which needs no measurement."""
 
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 
 from flankmap.core.base.arrays import UM
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.base.errors import JobError
 from flankmap.core.base.records import Json
 from flankmap.core.base.version import __version__

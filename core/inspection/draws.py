@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from flankmap.core.base.arrays import Array
+from flankmap.core.fitting.robust import quantiles
 
 COVERAGE_FACTOR = 1.96
 """Standard deviations that hold 95 % of a normal spread."""
@@ -52,6 +53,8 @@ def possible(values: Array, errors: Array, shared: float, stream: int) -> Array:
         seen = float(np.sum((values - course)[usual] ** 2)) / spare
         real = max(seen - square, _LEAST_REAL * square, 1e-18)
         fitted, usual = usual, known & (np.abs(values - course) <= _APART * np.sqrt(real + errors**2))
+        if (usual == fitted).all():
+            break
     # So few teeth, and errors that are estimates themselves, leave open how much of the teeth's spread is real.
     chance = np.exp(normal(_DRAWS, 2, stream + 200) * [np.sqrt(2 / spare), _ERRORS_DOUBT])
     reals = np.maximum(seen * chance[:, :1] - square * chance[:, 1:], 0)
@@ -68,7 +71,7 @@ def without_bias(draws: Array) -> Array:
     """For a range or a maximum, which scatter can only widen: a likely one of the truths, if that is less."""
     if len(draws) == 1:
         return draws
-    value = np.minimum(draws[:1], np.quantile(draws[1:], _LIKELY_EXTREME))
+    value = np.minimum(draws[:1], quantiles(draws[1:], _LIKELY_EXTREME))
     return np.concatenate([value, draws[1:]])
 
 

@@ -24,7 +24,7 @@ def relabel_far_lands(target: Target, found: Deviations) -> None:
     """Give such a land its own points, in place of the edge of the flanks that happened to lie near the nominal one."""
     geometry, sample = target.geometry, np.arange(0, len(found), -(-len(found) // _SAMPLE) or 1)
     for region, deepest in ((Region.ROOT, -geometry.depth), (Region.TIP, -0.5 * geometry.depth)):
-        excess, _, within = _against(target, found, sample, region)
+        excess, _, within = _against(target, found, _candidates(found, sample, region), region)
         excess = excess[within & (excess > deepest) & (excess < 0.5 * geometry.depth)]
         # A bore may lie just below the roots, so a land that is where it belongs is left alone.
         if len(excess) < _FEWEST or np.mean(np.abs(excess) < _FAR * target.limit) > 0.3:
@@ -50,6 +50,11 @@ def _is_bore(target: Target, found: Deviations, rows: Array, start: float, band:
     return bool(np.mean(np.abs(angle[level]) < geometry.pitch / 8) > _UNDER_TEETH)
 
 
+def _candidates(found: Deviations, rows: Array, region: Region) -> Array:
+    labels = found.region.take(rows)
+    return np.asarray(rows[(labels == int(Region.OFF)) | (labels == int(region))])
+
+
 def _against(target: Target, found: Deviations, rows: Array, region: Region) -> tuple[Array, Array, Array]:
     """Excess material on the land's cylinder in mm, the tooth's index, and whether a point is over the land's middle."""
     geometry, points = target.geometry, found.points[rows]
@@ -58,5 +63,4 @@ def _against(target: Target, found: Deviations, rows: Array, region: Region) -> 
     half = 0.0 if segment is None else _MIDDLE * (segment.angles[1] - segment.angles[0])
     nominal, middle = (geometry.tip_radius, 0.0) if region == Region.TIP else (geometry.root_radius, geometry.pitch / 2)
     within = (np.abs(np.abs(angle) - middle) < half) & (np.abs(points[:, 2] / geometry.length - 0.5) < 0.47)
-    within &= np.isin(found.region[rows], (Region.OFF, region))
     return geometry.sense * (radius - nominal) - target.probe_radius, tooth, within

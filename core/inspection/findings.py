@@ -1,7 +1,8 @@
 """What an evaluation collects on its way."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.inspection.limits import Limit
 from flankmap.core.results.characteristic import Characteristic
 from flankmap.core.results.defects import Defect
@@ -14,7 +15,7 @@ Flank = tuple[int, str]
 """A tooth's number and "left" or "right"."""
 
 
-@dataclass
+@dataclass()
 class Findings:
     rows: list[Characteristic] = field(default_factory=list)
     curves: list[Curve] = field(default_factory=list)

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from flankmap.core.base.arrays import UM, Array
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.fitting.envelope import Spots, envelope
 from flankmap.core.inspection.cylinders import cylinder_regions
 from flankmap.core.inspection.real_surface import RealSurface, closing, known_mean, width_per_excess

@@ -2,8 +2,7 @@
 
 import math
 
-import numpy as np
-
+from flankmap.core.fitting.robust import median
 from flankmap.core.inspection.acceptance import THROUGH_A_DEFECT, Acceptance
 from flankmap.core.inspection.defects import LEAST_HEIGHT
 from flankmap.core.inspection.findings import Findings
@@ -30,14 +29,14 @@ def _room(rows: list[Characteristic], real: RealSurface, acceptance: Acceptance)
         if limit is not None and entry.value is not None:
             scale = width_per_excess(real.geometry) / 2 if entry.id in _WIDTHS else 1
             margins.setdefault(entry.id, []).append(margin_of(entry.value, limit) / scale)
-    return min((float(np.median(own)) for own in margins.values()), default=math.inf)
+    return min((median(own) for own in margins.values()), default=math.inf)
 
 
 def add_hidden(findings: Findings, real: RealSurface, acceptance: Acceptance) -> None:
     """For a scan. It names the defects that could break a limit and yet stay unseen."""
     flanks = real.flanks
     faces = [face for face in flanks.each if face is not None]
-    size, scatter = smallest_defect(flanks.density), float(np.median([face.scatter for face in faces]))
+    size, scatter = smallest_defect(flanks.density), median([face.scatter for face in faces])
     findings.settings[msg("Whole flanks")] = msg(
         "{density:.3g} points a mm², scatter {scatter:.1f} µm; defects show from about {size:.1f} mm across",
         density=flanks.density,

@@ -10,13 +10,11 @@ from flankmap.core.base.arrays import Array
 from flankmap.core.base.errors import JobError
 from flankmap.core.fitting.pose import Pose
 from flankmap.core.inspection.acceptance import acceptance_of
-from flankmap.core.inspection.checker import evaluate_readings, with_header
 from flankmap.core.inspection.conclusion import conclude
 from flankmap.core.inspection.coverage import add_traced
 from flankmap.core.inspection.deviations import deviations
 from flankmap.core.inspection.evaluate import evaluate_points
 from flankmap.core.inspection.findings import Findings
-from flankmap.core.inspection.fixture import fixture_points
 from flankmap.core.inspection.meshes import Samples, add_doubt
 from flankmap.core.inspection.probing import seated_balls, withhold_sizes
 from flankmap.core.inspection.shrinkage import add_shrinkage, placed
@@ -67,7 +65,11 @@ def inspect_clouds(
     readings = [cloud.readings for cloud in every if cloud.readings is not None]
     if 0 < len(readings) < len(every):
         raise JobError(msg("Points and a gear checker's readings cannot be mixed. Inspect them separately."))
-    job = with_header(job, readings)
+    if readings:
+        from flankmap.core.inspection.checker import evaluate_readings, with_header
+        from flankmap.core.inspection.fixture import fixture_points
+
+        job = with_header(job, readings)
     on_a_fixture = job.part.geometry.involute is None and all(entry.spots for entry in readings)
     acceptance, findings = acceptance_of(job, on_a_fixture or not readings), Findings()
     target = target_of(job, 0 if readings else probe_radius_of(clouds, options))

@@ -1,9 +1,10 @@
 """The limits of a job: from the designation, from a standard's class, and as typed from the drawing."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 from flankmap.core.base.arrays import UM
+from flankmap.core.base.bundles import dataclass
 from flankmap.core.base.errors import JobError
 from flankmap.core.characteristics.declarations import MEANINGS, title
 from flankmap.core.characteristics.meaning import Bound, Scope
@@ -38,7 +39,7 @@ class Limit:
     source: str
 
 
-@dataclass
+@dataclass()
 class Limits:
     by_id: dict[str, Limit] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from flankmap.core.base.bundles import bundle
+from flankmap.core.base.bundles import bundle, dataclass
 from flankmap.core.base.errors import JobError
 from flankmap.core.inspection.bands import Band, bands_of
 from flankmap.core.job.evaluation import Evaluation

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flankmap.core.base.arrays import Array
+from flankmap.core.base.arrays import Array, distinct
 from flankmap.core.fitting.filter import SIGMA, gaussian
 from flankmap.core.inspection.scatter import Scatter
 
@@ -53,7 +53,7 @@ def _significant_form(angle: Array, radial: Array, land: Array, sigma: float) ->
     weight = np.sqrt(counts)
     turn, rest = (np.bincount(cell, values) / counts for values in (angle, radial))
     orders = np.arange(1, max(min(_MOST_LOBES, len(counts) // 2), 1) + 1)
-    steps = np.unique(land)[:, None] == land[first]
+    steps = distinct(land)[:, None] == land[first]
     # Each term is a pair of columns: (terms, 2, cells).
     phase = orders[:, None] * turn
     terms = np.concatenate([np.stack([np.cos(phase), np.sin(phase)], 1), np.stack([steps, 0 * steps], 1)]) * weight

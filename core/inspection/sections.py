@@ -6,6 +6,11 @@ from flankmap.core.base.arrays import Array
 from flankmap.core.base.bundles import bundle
 
 _MOST_SECTIONS, _MOST_SLICES = 120, 15
+_APART = 0.003
+"""Of the length: the least gap between probed sections."""
+_SLICED = 0.15
+"""Of the length: a scan that spans less is one section."""
+_GLANCE = 5000
 
 
 @bundle
@@ -30,22 +35,32 @@ class Sections:
 
 def find_sections(z: Array, length: float, least: int, wanted: int) -> Sections:
     """A probed section has at least `least` points; a slice should have about `wanted`."""
-    ordered = np.sort(z)
-    group = np.searchsorted(ordered[:-1][np.diff(ordered) > 0.003 * length], z)
-    counts = np.bincount(group)
-    means = np.bincount(group, z) / counts
-    spread = np.sqrt(np.bincount(group, (z - means[group]) ** 2) / counts)
-    real = (counts >= least) & (spread < 0.002 * length)
-    if counts[real].sum() >= 0.9 * len(z) and real.sum() <= _MOST_SECTIONS:
-        return Sections(means[real], np.where(real[group], np.cumsum(real)[group] - 1, -1), True)
+    if probed := _probed(z, length, least):
+        return probed
     count = min(3 * (len(z) // (3 * wanted)), _MOST_SLICES) or (3 if len(z) >= 1.5 * wanted else 1)
     low, span = float(z.min()), float(np.ptp(z)) + 1e-12
-    count = count if span > 0.15 * length else 1
+    count = count if span > _SLICED * length else 1
     return Sections(
         low + span * (np.arange(count) + 0.5) / count,
         np.minimum(((z - low) / span * count).astype(np.intp), count - 1),
         False,
     )
+
+
+def _probed(z: Array, length: float, least: int) -> Sections | None:
+    # A glance shows most scans: their points leave no gap between sections.
+    glance = np.sort(z[:: len(z) // _GLANCE | 1])
+    if len(z) > _GLANCE and np.diff(glance).max() <= _APART * length and np.ptp(glance) > _SLICED * length:
+        return None
+    ordered = np.sort(z)
+    group = np.searchsorted(ordered[:-1][np.diff(ordered) > _APART * length], z)
+    counts = np.bincount(group)
+    means = np.bincount(group, z) / counts
+    spread = np.sqrt(np.bincount(group, (z - means[group]) ** 2) / counts)
+    real = (counts >= least) & (spread < 0.002 * length)
+    if counts[real].sum() < 0.9 * len(z) or real.sum() > _MOST_SECTIONS:
+        return None
+    return Sections(means[real], np.where(real[group], np.cumsum(real)[group] - 1, -1), True)
 
 
 def line_fit(heights: Array, values: Array, at: float) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from flankmap.core.alignment.align import Alignment
 from flankmap.core.alignment.contact import Target
-from flankmap.core.base.arrays import LONG_CHUNK, UM, Array, chunks
+from flankmap.core.base.arrays import LONG_CHUNK, UM, Array, chunks, distinct
 from flankmap.core.base.bundles import bundle
 from flankmap.core.base.parallel import in_parallel
 from flankmap.core.fitting.robust import centre_and_scatter, densest
@@ -163,12 +163,11 @@ class Unrolling:
         flat = complex(self.flank_places(np.array([s]))[0][number, 0] * np.exp(1j * self.geometry.twist * z))
         return round(flat.real, 4), round(flat.imag, 4), round(z, 4)
 
-    def _on_flanks(self, rows: Array) -> tuple[Array, SheetPoints]:
+    def _on_flanks(self, points: Array) -> tuple[Array, SheetPoints]:
         """Each point against its side's flank, however far off: a deep pit lies nearer some other face."""
         geometry, teeth, ball = self.geometry, self.geometry.involute, self.target.probe_radius
-        points = self.found.points.T.take(rows, axis=1).T
         (radius, tooth, angle), z = fold(geometry, points), points[:, 2]
-        clockwise, angle = angle < 0, np.abs(angle)
+        clockwise, angle = angle < 0, np.abs(angle, out=angle)
         if teeth is None:
             turn = geometry.pitch / 2 - angle if geometry.internal else angle
             s = geometry.sense * radius * np.cos(turn)
@@ -183,7 +182,7 @@ class Unrolling:
                 distance = (angle - teeth.flank.angle(roll)) * (base * cosine)
                 position = geometry.sense * roll - distance * cosine
                 if geometry.twist:
-                    z = z + (1 - 2.0 * clockwise) * distance * math.sin(teeth.base_helix_angle)
+                    z = z + (1 - 2 * clockwise.view(np.int8)) * distance * math.sin(teeth.base_helix_angle)
             s = position * np.abs(position) * (0.5 / base)
             s[radius <= base] = -math.inf
         # What is left of a missing tooth is a piece of the root, and an uncut space is a piece of the tips.
@@ -197,14 +196,14 @@ class Unrolling:
         return number, SheetPoints(s, z, deviation)
 
     def _doubtful(self, part: slice) -> Array:
-        """The rows of the flanks' points, and of all others in the ring of the teeth that are not plainly another face's."""
+        """The flanks' points, and all others in the ring of the teeth that are not plainly another face's."""
         region, deviation = self.found.region[part], self.found.deviation[part]
         if not self.measured:
-            return np.asarray(part.start + np.flatnonzero((region == Region.LEFT) | (region == Region.RIGHT)))
+            return np.asarray((region == int(Region.LEFT)) | (region == int(Region.RIGHT)))
         doubtful = region != int(Region.END)
         for name, (centre, spread) in self._usual.items():
             doubtful &= (region != int(name)) | ~(np.abs(deviation - centre) <= spread)
-        return np.asarray(part.start + np.flatnonzero(doubtful))
+        return np.asarray(doubtful)
 
     @cached_property
     def heights(self) -> Span:
@@ -214,7 +213,7 @@ class Unrolling:
         least, each = _SHOULDER * geometry.depth / UM, self.found.on(Region.OFF, Region.LEFT, Region.RIGHT)
         step = -(-np.count_nonzero(each) // _SHOULDER_POINTS) or 1
         rows = np.flatnonzero(each & ~(self.found.deviation < least / 2))[::step]
-        number, points = self._on_flanks(rows)
+        number, points = self._on_flanks(self.found.points[rows])
         far = self._inside(points.s) & (points.deviation > least)
         for end, outward in ((0, -1), (1, 1)):
             z = self.found.points[rows, 2]
@@ -222,10 +221,7 @@ class Unrolling:
             if np.count_nonzero(near) > geometry.teeth:
                 start, count = densest(z[near], margin)
                 level = near & (z >= start) & (z <= start + margin)
-                if (
-                    2 * count > np.count_nonzero(near)
-                    and 2 * len(np.unique(number[level])) > geometry.gaps.flanks.sum()
-                ):
+                if 2 * count > np.count_nonzero(near) and 2 * len(distinct(number[level])) > geometry.gaps.flanks.sum():
                     centre, scatter = centre_and_scatter(z[level])
                     # On helical teeth a foot lies above or below its point, so the cut is made on the points.
                     ends[end] = centre - outward * (6 * scatter + 1e-3)
@@ -257,8 +253,9 @@ class Unrolling:
             )
 
         def grouped(part: slice) -> list[list[Array]]:
-            rows = self._doubtful(part)
-            (number, points), level = self._on_flanks(rows), self.found.points[:, 2].take(rows)
+            doubtful, own = self._doubtful(part), self.found.points[part]
+            own = own if doubtful.all() else own.T.compress(doubtful, axis=1).T
+            (number, points), level = self._on_flanks(own), own[:, 2]
             kept = (points.s >= low) & (points.s <= high) & (np.abs(points.deviation) < self.geometry.depth / UM)
             return _split(number, [*points, self._at_an_end(level)], kept & self._standing_free(level), count)
 
@@ -316,7 +313,8 @@ def _off_the_end_faces(sheet: Sheet, points: SheetPoints, at_an_end: Array) -> S
 
 def _split(number: Array, values: list[Array], kept: Array, count: int) -> list[list[Array]]:
     """For each number, its kept entries of each of the `values`."""
-    number = np.where(kept, number, count).astype(np.min_scalar_type(count))
+    number = number.astype(np.min_scalar_type(count))
+    np.maximum(number, ~kept * number.dtype.type(count), out=number)
     order = np.argsort(number, kind="stable")
     ends = np.searchsorted(number.take(order), np.arange(count + 1, dtype=number.dtype)).tolist()
     ordered = [own.take(order[: ends[-1]]) for own in values]

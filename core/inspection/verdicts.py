@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 
 from flankmap.core.base.arrays import UM
 from flankmap.core.base.errors import JobError
@@ -13,7 +12,7 @@ from flankmap.core.inspection.limits import Limit, Limits, edition, gear_size
 from flankmap.core.inspection.ranges import ranges
 from flankmap.core.job.job import Job
 from flankmap.core.languages.message import msg
-from flankmap.core.results.characteristic import Characteristic, row
+from flankmap.core.results.characteristic import Characteristic, changed, row
 from flankmap.core.results.verdict import Verdict
 from flankmap.core.standards import iso1328
 from flankmap.core.standards.gear_classes import UNTABLED
@@ -72,12 +71,12 @@ def judged(
         limit = limits.of(entry.id, entry.flank)
         own, instrument = entry.uncertainty, uncertainty * {"um": 1, "mm": UM}.get(entry.unit, 0)
         if entry.value is not None and instrument:
-            entry = replace(entry, uncertainty=math.hypot(own or 0, instrument))
+            entry = changed(entry, uncertainty=math.hypot(own or 0, instrument))
         if limit is not None and not excused:
             found = entry.verdict if entry.value is None else verdict(entry.value, limit, entry.uncertainty or 0)
-            entry = replace(entry, lower=limit.lower, upper=limit.upper, source=limit.source, verdict=found)
+            entry = changed(entry, lower=limit.lower, upper=limit.upper, source=limit.source, verdict=found)
             if entry.value is not None and found is Verdict.UNDECIDED:
-                entry = replace(entry, advice=_advice(abs(margin_of(entry.value, limit)), own or 0, instrument))
+                entry = changed(entry, advice=_advice(abs(margin_of(entry.value, limit)), own or 0, instrument))
         result.append(entry)
     return result
 
@@ -86,7 +85,7 @@ def without_passes(rows: Sequence[Characteristic], suspect: dict[int, int]) -> l
     """A tooth with a crowd of rejected points may fail on the rest of them, but cannot pass."""
     reason = msg("rejected points crowd on this tooth")
     return [
-        replace(entry, value=None, verdict=Verdict.NOT_EVALUATED, reason=reason)
+        changed(entry, value=None, verdict=Verdict.NOT_EVALUATED, reason=reason)
         if entry.tooth in suspect and entry.verdict is Verdict.PASS
         else entry
         for entry in rows
@@ -115,7 +114,7 @@ def with_classes(job: Job, rows: Sequence[Characteristic], untraced: Collection[
         return next((number for number, limits in table.items() if size <= limits[entry.id] + 1e-9), None)
 
     result = [
-        replace(entry, achieved=finest(entry)) if entry.id in table[5] and entry.value is not None else entry
+        changed(entry, achieved=finest(entry)) if entry.id in table[5] and entry.value is not None else entry
         for entry in rows
     ]
     needed = [

@@ -13,7 +13,6 @@ from flankmap.core.inspection.bore import bore_centre
 from flankmap.core.inspection.coverage import add_seen
 from flankmap.core.inspection.defect_verdicts import add_defects
 from flankmap.core.inspection.findings import Findings
-from flankmap.core.inspection.gauge import try_gauge
 from flankmap.core.inspection.peaks import Doubt, at_its_worst
 from flankmap.core.inspection.real_surface import RealSurface, width_per_excess
 from flankmap.core.inspection.sheets import Unrolling
@@ -75,6 +74,8 @@ def _as_sure_as_its_patches(
 
 
 def _add_spline(findings: Findings, job: Job, acceptance: Acceptance, real: RealSurface) -> list[Array | None]:
+    from flankmap.core.inspection.gauge import try_gauge
+
     widths, centring, internal = local_sizes.local_widths(real), acceptance.centring.value, real.geometry.internal
     if (spread := real.uncertainty(real.flanks)) is not None:
         spread *= width_per_excess(real.geometry) / 2
