@@ -11,7 +11,7 @@ from support import ROOT, job
 import flankmap
 from flankmap.core.inspection.review import Review
 from flankmap.core.reports.charts import charts
-from flankmap.core.reports.colours import USUAL_COLOURING, Colouring
+from flankmap.core.reports.colours import USUAL_COLOURING, Colouring, ColourScale
 from flankmap.core.reports.flank_maps import flank_map
 from flankmap.core.reports.part_scene import inspection_figure
 from flankmap.core.reports.picture import VERDICT_COLOURS, Image
@@ -124,3 +124,15 @@ def test_the_picture_takes_the_chosen_colouring():
     assert (colours(by_verdict=True) == (87, 168, 224)).all(axis=1).mean() > 0.3
     legend = inspection_figure(inspected("shaft"), (), Colouring(by_gauge=True), 300).scene.legend
     assert any("GO gauge" in getattr(mark, "text", "") for mark in legend.marks)
+
+
+def test_chamfers_at_the_ends_do_not_wash_out_the_flanks_colours():
+    job = flankmap.Gear(module=2, teeth=19, length=12)
+
+    def limit(flanks, end_chamfer):
+        part = Part(Involute(2, 19, 12), flanks, end_chamfer=end_chamfer)
+        return ColourScale.fitting(flankmap.inspect(job, part.scan(10, noise=0.5)).deviations).limit
+
+    assert 6 <= limit(lambda q: 12 * q.v, end_chamfer=0.5) <= 10
+    # An end relief is the flank's own, and stays within the scale.
+    assert limit(lambda q: 20 * q.v - 50 * np.maximum(np.abs(q.v) - 0.4, 0), end_chamfer=0) == 20

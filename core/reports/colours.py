@@ -38,6 +38,8 @@ _ENOUGH_POINTS = 100_000
 """A scale is chosen from about so many."""
 _WITHIN_SCALE = 0.99
 """The share of the points that a scale holds, so that a few spikes do not stretch it."""
+_END_ZONE, _BROKEN = 0.15, 3.0
+"""Within this share of the length from an end, a point that lies so many times deeper than all others is a chamfer's."""
 _FINEST_SCALE = 1
 """µm. A perfect part must not show its rounding errors in full colour."""
 
@@ -53,6 +55,18 @@ def round_up_shown(deviation: float) -> float:
     return round_up(deviation / shown_size("um")) * shown_size("um")
 
 
+def _clear_of_broken_ends(deviation: Array, z: Array) -> Array:
+    """The sizes of the deviations. A chamfer at the teeth's ends is hundreds of µm deep, and has many points."""
+    size = np.abs(deviation)
+    if not len(z):
+        return size
+    middle = np.abs(z - (z.min() + z.max()) / 2) <= (0.5 - _END_ZONE) * np.ptp(z)
+    if not middle.any():
+        return size
+    deepest = _BROKEN * max(float(np.quantile(size[middle], _WITHIN_SCALE)), _FINEST_SCALE)
+    return size.compress(middle | (deviation > -deepest))
+
+
 @dataclass(frozen=True)
 class ColourScale:
     """From `-limit` (too little material, blue) to `limit` (too much, red), in µm."""
@@ -64,9 +78,9 @@ class ColourScale:
     def fitting(cls, found: Deviations, palette: str = DEFAULT_PALETTE) -> "ColourScale":
         """A scale for the flanks: tips and roots have coarse tolerances, and would wash them out."""
         step = max(len(found) // _ENOUGH_POINTS, 1)
-        deviation = np.abs(found.deviation[::step])
-        values = deviation[found.mid_flank[::step]]
-        values = values if len(values) else deviation[found.region[::step] != Region.OFF]
+        on = found.mid_flank[::step]
+        on = on if on.any() else found.region[::step] != Region.OFF
+        values = _clear_of_broken_ends(found.deviation[::step][on], found.points[::step, 2][on])
         largest = float(np.quantile(values, _WITHIN_SCALE)) if len(values) else 0
         return cls(round_up_shown(max(largest, _FINEST_SCALE)), palette)
 
