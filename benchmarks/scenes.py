@@ -47,10 +47,23 @@ def all_points(surface, count):
     return np.concatenate(points)[order], np.concatenate(deviations)[order]
 
 
-def whole_part(count, noise=5):
+def whole_part(count, noise=5, nicked=False):
     """A scan of the same gear with its end faces, in an unknown pose, with so many µm of noise."""
-    part = shop_parts.Part(shop_parts.Involute(2, 30, 20, beta=15, x=0.2))
+    flanks = shop_parts.patch(7, 1, 31.5, 8, 1.5, 1.5, 40) if nicked else shop_parts.perfect
+    part = shop_parts.Part(shop_parts.Involute(2, 30, 20, beta=15, x=0.2), flanks)
     return part.scan(count / part.area, noise=noise)
+
+
+def hobbed_part(count):
+    """The same as a shop has it: with pitch and slope errors, faint feed marks, broken ends, 2 µm of noise and flyers."""
+    offsets = np.random.default_rng(0).normal(0, 2, (31, 3))
+
+    def flanks(q):
+        marks = 0.8 * np.sin(2 * np.pi * q.h / 1.5 + q.tooth)
+        return offsets[q.tooth, q.side + 1] + 4 * q.v * q.side - 24 * q.v**2 + 2 * (q.r - 31) + marks
+
+    part = shop_parts.Part(shop_parts.Involute(2, 30, 20, beta=15, x=0.2), flanks, end_chamfer=0.3)
+    return part.scan(count / part.area, noise=2, flyers=0.002)
 
 
 def mesh(surface, triangles=196_800, rings=41):

@@ -134,6 +134,8 @@ def whole_process(folder):
     scenes.write_ply(folder / "every.ply", truth.random_pose(scenes.all_points(scenes.GEAR, MILLION)[0], 3))
     scenes.write_ply(folder / "ten.ply", truth.random_pose(scenes.flank_points(scenes.GEAR, 10 * MILLION)[0], 3))
     scenes.write_ply(folder / "whole.ply", scenes.whole_part(MILLION))
+    scenes.write_ply(folder / "nicked.ply", scenes.whole_part(MILLION, nicked=True))
+    scenes.write_ply(folder / "hobbed.ply", scenes.hobbed_part(MILLION))
     scenes.write_ply(folder / "ten-whole.ply", scenes.whole_part(10 * MILLION))
     contenders = {
         "inspect --no-report": lambda: inspect(folder, "posed.ply", "--no-report"),
@@ -141,16 +143,19 @@ def whole_process(folder):
         "with the report": lambda: inspect(folder, "posed.ply"),
         "ten million points": lambda: inspect(folder, "ten.ply", "--no-report"),
         "the whole part, 5 µm of noise": lambda: inspect(folder, "whole.ply", "--no-report"),
+        "the whole part, with a nick": lambda: inspect(folder, "nicked.ply", "--no-report"),
+        "the whole part, as hobbed": lambda: inspect(folder, "hobbed.ply", "--no-report"),
         "the whole part, with the report": lambda: inspect(folder, "whole.ply"),
         "the whole part, ten million points": lambda: inspect(folder, "ten-whole.ply", "--no-report"),
     }
     if shutil.which("CloudCompare"):
-        contenders["CloudCompare, already aligned"] = lambda: cloudcompare(folder, "cloud.ply")[2:]
+        contenders["CloudCompare"] = lambda: cloudcompare(folder, "cloud.ply")[2:]
     figures = in_turn(contenders)
-    print("Whole process")
+    measure = "CloudCompare" if "CloudCompare" in figures else "inspect --no-report"
+    print("Whole process; CloudCompare gets points that are already aligned")
     for name, (seconds, *peak) in figures.items():
         memory = "".join(f", {size:.2f} GB" for size in peak)
-        print(f"  {name}: {seconds:.2f} s, {seconds / figures['inspect --no-report'][0]:.2f} times the first{memory}")
+        print(f"  {name}: {seconds:.2f} s, {seconds / figures[measure][0]:.2f} times {measure!r}{memory}")
 
 
 def text(folder):
