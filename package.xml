@@ -2,7 +2,7 @@
 <package format="1" xmlns="https://wiki.freecad.org/Package_Metadata">
   <name>FlankMap</name>
   <description>Exact spline and gear models, with measured deviations coloured on the part.</description>
-  <version>0.5.0</version>
+  <version>0.6.0</version>
   <date>2026-12-21</date>
   <maintainer email="maintainers@flankmap.invalid">FlankMap maintainers</maintainer>
   <license file="LICENSE">LGPL-2.1-or-later</license>

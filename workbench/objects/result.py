@@ -40,7 +40,7 @@ _DESCRIPTIONS = {
     Verdict.NONE: "",
 }
 _MEASURED = "; measured: "
-_RULES = 5
+_RULES = 6
 """Raised whenever the same inputs may get another verdict. Version 0.1 had the first rules, and recorded none."""
 JUDGED_EARLIER = msg(
     "An earlier version of FlankMap judged this, and checked less. Choose Edit, Refresh to judge it anew."
