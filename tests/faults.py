@@ -219,9 +219,13 @@ class FaultyGear:
             return self.error(teeth, 0, u, 0.5, passed) + np.roll(self.error(teeth, 1, u, 0.5, passed), -shift)
 
         values["thickness", None, None] = both(self.share(s.r)).mean() * s.r / s.rb * cos(radians(s.beta))
-        centre = self._ball(pin, 0)
-        contact = (self.roll(centre) - s.sense * pin / 2 * self.cosine - self.start) / (self.tip - self.start)
-        radii = np.array([self._ball(pin, excess) for excess in both(contact, -s.sense)])
+        radii = np.full(s.z, self._ball(pin, 0))
+        for _ in range(3):
+            # A ball that sinks touches both flanks of its space in another place.
+            contact = (self.roll(radii) - s.sense * pin / 2 * self.cosine - self.start) / (self.tip - self.start)
+            excesses = self.error(teeth, 0, contact, 0.5, passed)
+            excesses += self.error(np.roll(teeth, s.sense), 1, contact, 0.5, passed)
+            radii = np.array([self._ball(pin, excess) for excess in excesses])
         values["Fr", None, None] = 1000 * np.ptp(radii)
         opposite = radii * np.exp(2j * pi / s.z * teeth)
         values["over_pins", None, None] = np.abs(opposite - np.roll(opposite, s.z // 2)).mean() + s.sense * pin
